@@ -1,0 +1,77 @@
+"""Errors that say where the input is wrong, what stands there and what to do about it."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_MOST_SHOWN = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A spot in an input. `line` is a text file's line or a table's row, from 1; `cell` is like ``Losses!C7``."""
+
+    file: str | None = None
+    line: int | None = None
+    cell: str | None = None
+
+    def __str__(self) -> str:
+        return ":".join(str(part) for part in (self.file, self.cell or self.line) if part)
+
+
+NOWHERE = Place()
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One thing wrong with an input: `message` quotes the value, `remedy` is a sentence that says what to do."""
+
+    message: str
+    remedy: str = ""
+    place: Place = NOWHERE
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if str(self.place) else ""
+        return f"{where}{self.message}\n{self.remedy}".rstrip()
+
+
+class InputError(ValueError):
+    """The input cannot be used. `problems` holds every fault that was found, not only the first."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        shown = [str(problem) for problem in self.problems[:_MOST_SHOWN]]
+        if len(self.problems) > _MOST_SHOWN:
+            shown.append(f"... and {len(self.problems) - _MOST_SHOWN:,} more problems.")
+        return "\n\n".join(shown)
+
+    def placed(self, place: Place) -> list[Problem]:
+        """The problems, with `place` given to those that have none."""
+        return [p if p.place != NOWHERE else Problem(p.message, p.remedy, place) for p in self.problems]
+
+
+def refusal(message: str, remedy: str = "", place: Place = NOWHERE) -> InputError:
+    """An error that holds a single problem."""
+    return InputError(Problem(message, remedy, place))
+
+
+def raise_if_any(problems: Iterable[Problem]) -> None:
+    """Raise all `problems` at once, each once, in the order of their files and lines."""
+    ordered = sorted(dict.fromkeys(problems), key=lambda p: (p.place.file or "", p.place.line or 0))
+    if ordered:
+        raise InputError(*ordered)
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest known one, or else the choices."""
+    choices = list(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(word).lower()[:100], by_lower_case, n=1)
+    if nearest:
+        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    if not choices:
+        return "None is defined: add it, or remove the reference."
+    return f"Use one of: {', '.join(choices[:20])}{', ...' if len(choices) > 20 else '.'}"

@@ -1,0 +1,75 @@
+"""Reading an input within its size limit, and writing output whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from graphrisk.errors import Place, refusal, suggest
+from graphrisk.limits import MEGABYTE
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of an input file of at most `limit` bytes."""
+    place = Place(str(path))
+    try:
+        with path.open("rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            # A pipe reports no size, so the read is bounded too.
+            content = b"" if size > limit else stream.read(size or limit + 1)
+    except FileNotFoundError:
+        raise refusal("there is no such file.", _nearest_file(path), place) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise refusal(f"cannot be read: {reason}.", "Name a file that you may read.", place) from None
+    if max(size, len(content)) > limit:
+        raise refusal(f"is larger than the limit of {limit // MEGABYTE:,} MB.", "Split it, or leave out parts.", place)
+    return content
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        hint = suggest(path.name, [other.name for other in path.parent.iterdir()])
+    except OSError:
+        hint = ""
+    return hint if hint.startswith("Did") else "Check the path. Paths in a study are relative to the study file."
+
+
+def write_files(contents: Mapping[Path, bytes | str], inputs: Iterable[Path] = ()) -> None:
+    """Write every file beside its target, and only then move them all into place.
+
+    A full disk or a kill therefore leaves the earlier files whole. A target that is one of `inputs` is refused.
+    """
+    protected = list(inputs)
+    staged: dict[Path, Path] = {}
+    target = Path()
+    try:
+        for target in contents:
+            if target.exists() and any(source.exists() and target.samefile(source) for source in protected):
+                raise refusal("is an input and would be overwritten.", "Choose another output.", Place(str(target)))
+        for target, content in contents.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            staged[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+            with staged[target].open("wb") as stream:
+                stream.write(content.encode() if isinstance(content, str) else content)
+                stream.flush()
+                os.fsync(stream.fileno())
+        for target, draft in staged.items():
+            draft.replace(target)
+    except OSError as error:
+        remedy = "Close it if it is open in another program, free some space, or choose another folder."
+        raise refusal(f"cannot be written: {error.strerror}.", remedy, Place(str(target))) from None
+    finally:
+        for draft in staged.values():
+            draft.unlink(missing_ok=True)
+
+
+def write_new_files(contents: Mapping[Path, bytes | str]) -> None:
+    """Write files that a user will go on to edit. One that exists with other content is refused, and none is written."""
+    for target, content in contents.items():
+        wanted = content.encode() if isinstance(content, str) else content
+        if target.exists() and not (target.is_file() and target.read_bytes() == wanted):
+            raise refusal(
+                "exists already and would be overwritten.", "Choose a new place, or delete it.", Place(str(target))
+            )
+    write_files(contents)

@@ -1,0 +1,1 @@
+"""YAML, tables, amounts and dates as people save them."""

@@ -1,0 +1,124 @@
+"""Risk factors, frequency classes, Basel's event types and business lines, and how people spell them."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from graphrisk.errors import refusal, suggest
+
+UNASSIGNED = "unassigned"
+
+EVENT_TYPES = {
+    "IF": "Internal fraud",
+    "EF": "External fraud",
+    "EPWS": "Employment practices and workplace safety",
+    "CPBP": "Clients, products and business practices",
+    "DPA": "Damage to physical assets",
+    "BDSF": "Business disruption and system failures",
+    "EDPM": "Execution, delivery and process management",
+}
+
+BUSINESS_LINES = {
+    "corporate_finance": "Corporate finance",
+    "trading_and_sales": "Trading and sales",
+    "retail_banking": "Retail banking",
+    "commercial_banking": "Commercial banking",
+    "payment_and_settlement": "Payment and settlement",
+    "agency_services": "Agency services",
+    "asset_management": "Asset management",
+    "retail_brokerage": "Retail brokerage",
+}
+
+# Each factor with the event type that its risks get unless they name one.
+FACTORS = {
+    "error": "EDPM",
+    "fraud": "IF",
+    "theft": "EF",
+    "system_failure": "BDSF",
+    "catastrophe": "DPA",
+    "staff_loss": "EPWS",
+}
+
+# Bounds in losses a year.
+FREQUENCY_CLASSES = {
+    "very_high": (12.0, 52.0),
+    "high": (1.0, 12.0),
+    "medium": (0.25, 1.0),
+    "low": (0.05, 0.25),
+    "very_low": (0.01, 0.05),
+    "never": (0.0, 0.0),
+}
+
+_LINE_CODES = ("CF", "TS", "RB", "CB", "PS", "AS", "AM", "RBr")
+
+
+@lru_cache(maxsize=4096)
+def spelling_key(label: str) -> str:
+    """What is left of a label without letter case, punctuation, plurals and "and"."""
+    words = re.findall(r"[^\W_]+", label.casefold())
+    return "".join(word.removesuffix("s") if len(word) > 4 else word for word in words if word != "and")
+
+
+def _spellings(names: Mapping[str, str], prefixes: tuple[str, ...]) -> dict[str, str]:
+    known = {}
+    for number, (code, name) in enumerate(names.items(), start=1):
+        numbered = [f"{prefix}{zero}{number}" for prefix in prefixes for zero in ("", "0")]
+        for spelling in (code, name, f"{code} {name}", f"{name} {code}", *numbered):
+            known[spelling_key(spelling)] = code
+        known.update({spelling_key(f"{short} {name}"): code for short in numbered})
+    return known
+
+
+_EVENT_TYPE_SPELLINGS = _spellings(EVENT_TYPES, ("", "ET", "EL"))
+_LINE_SPELLINGS = _spellings(BUSINESS_LINES, ("", "BL")) | {
+    spelling_key(code): line for code, line in zip(_LINE_CODES, BUSINESS_LINES, strict=True)
+}
+
+
+def _look_up(what: str, label: str, spellings: Mapping[str, str], remedy: str = "") -> str:
+    found = spellings.get(spelling_key(label))
+    if found is None:
+        raise refusal(f'"{label}" is no known {what}.', f"{suggest(label, dict.fromkeys(spellings.values()))}{remedy}")
+    return found
+
+
+def event_type(label: str) -> str:
+    """The code of the Basel event type that `label` spells."""
+    return _look_up("event type", label, _EVENT_TYPE_SPELLINGS)
+
+
+def business_line(label: str) -> str:
+    """The snake-case name of the Basel business line that `label` spells."""
+    return _look_up("business line", label, _LINE_SPELLINGS)
+
+
+@dataclass(frozen=True, slots=True)
+class Taxonomy:
+    """The factors and frequency classes in force: the defaults, or a study's own."""
+
+    factors: Mapping[str, str] = field(default_factory=FACTORS.copy)
+    frequency_classes: Mapping[str, tuple[float, float]] = field(default_factory=FREQUENCY_CLASSES.copy)
+
+    def factor(self, label: str) -> str:
+        """The factor that `label` spells."""
+        if label in self.factors:
+            return label
+        spellings = {spelling_key(name): name for name in self.factors}
+        return _look_up("risk factor", label, spellings, " A study adds its own under `factors`.")
+
+    def frequency_class(self, label: str) -> str:
+        """The frequency class that `label` spells."""
+        if label in self.frequency_classes:
+            return label
+        spellings = {spelling_key(name): name for name in self.frequency_classes}
+        return _look_up("frequency class", label, spellings, " A number of losses a year works too.")
+
+    def rate(self, frequency_class: str) -> float:
+        """Losses a year that a class stands for: the geometric mean of its bounds."""
+        low, high = self.frequency_classes[self.frequency_class(frequency_class)]
+        return math.sqrt(low * high)
+
+
+DEFAULT_TAXONOMY = Taxonomy()

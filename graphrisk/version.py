@@ -1,0 +1,3 @@
+"""The release, in one place for the package metadata and for the provenance of results."""
+
+__version__ = "1.0.0"
