@@ -1,0 +1,1 @@
+"""Frequencies (losses a year) and severities (the amount of one loss)."""

@@ -1,0 +1,52 @@
+"""Field types that workflow files and study files have in common."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, PlainValidator, ValidationInfo
+
+from graphrisk.distributions.frequency import Frequency, Poisson
+from graphrisk.distributions.mapping import frequency_from, severity_from
+from graphrisk.distributions.severity import Severity
+from graphrisk.reading.schema import Name, Section, read_number
+from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy, business_line, event_type
+
+
+def _taxonomy(info: ValidationInfo) -> Taxonomy:
+    return info.context or DEFAULT_TAXONOMY
+
+
+def _factor(label: str, info: ValidationInfo) -> str:
+    return _taxonomy(info).factor(label)
+
+
+def _frequency(given: Any, info: ValidationInfo) -> Frequency:
+    if isinstance(given, Frequency):
+        return given
+    if isinstance(given, Mapping):
+        return frequency_from(given, read_number)
+    if isinstance(given, str) and (given[:1].isalpha() or given in _taxonomy(info).frequency_classes):
+        return Poisson(_taxonomy(info).rate(given))
+    return Poisson(read_number(given))
+
+
+def _severity(given: Any) -> Severity:
+    return given if isinstance(given, Severity) else severity_from(given, read_number)
+
+
+FactorField = Annotated[Name, AfterValidator(_factor)]
+EventTypeField = Annotated[Name, AfterValidator(event_type)]
+BusinessLineField = Annotated[Name, AfterValidator(business_line)]
+FrequencyField = Annotated[Frequency, PlainValidator(_frequency)]
+SeverityField = Annotated[Severity, PlainValidator(_severity)]
+
+
+class Tagged(Section):
+    """The tags that a risk or a cell may carry beside its factor."""
+
+    event_type: EventTypeField | None = None
+    """Basel event type. By default that of the factor."""
+    business_line: BusinessLineField | None = None
+    """Basel business line."""
+    tags: dict[Name, Name] = {}
+    """Tags of your own, such as `system: core_banking`."""

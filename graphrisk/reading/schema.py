@@ -1,0 +1,159 @@
+"""Checking a YAML document against a pydantic model, with errors in the user's terms."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from typing import Annotated, Any, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from graphrisk.errors import InputError, Problem, refusal, suggest
+from graphrisk.reading.yaml import Document
+from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_number(value: Any) -> float:
+    """A finite number from a YAML value: ``1e6``, ``5%``, ``1/3``, ``250k`` or ``1'500'000``."""
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise refusal(f"{_shown(value)} is not a number.", "Give a number such as 0.05 or 250000.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    except ValueError:
+        number = _spelt_number(str(value).strip())
+    if not math.isfinite(number):
+        raise refusal(f"{_shown(value)} is not a finite number.", "Give a number such as 0.05 or 250000.")
+    return number
+
+
+def _spelt_number(text: str) -> float:
+    from graphrisk.reading.amounts import parse_amount
+
+    if share := re.fullmatch(r"(\d+(?:\.\d+)?) ?%", text):
+        return float(share[1]) / 100
+    if fraction := re.fullmatch(r"(\d+) ?/ ?([1-9]\d*)", text):
+        return float(fraction[1]) / float(fraction[2])
+    return parse_amount(text)
+
+
+def _read_count(value: Any) -> int:
+    number = read_number(value)
+    if number != int(number):
+        raise refusal(f"{_shown(value)} is not a whole number.", "Round it.")
+    return int(number)
+
+
+def _read_name(value: Any) -> Any:
+    return value.strip() if isinstance(value, str) else value
+
+
+def _read_format(value: Any) -> int:
+    if _read_count(value) != 1:
+        raise refusal(f"this release reads format 1, not {value}.", "Write `format: 1`, or upgrade graphrisk.")
+    return 1
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+# The bounds stand before the reader, so that they apply to its result and show in the JSON Schema.
+Number = Annotated[float, BeforeValidator(read_number)]
+NonNegative = Annotated[float, Field(ge=0, le=1e100), BeforeValidator(read_number)]
+Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(read_number)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(read_number)]
+Count = Annotated[int, Field(ge=0), BeforeValidator(_read_count)]
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_read_name)]
+Format = Annotated[int, BeforeValidator(_read_format)]
+ONE_OR_MORE = BeforeValidator(_listed)
+
+
+class Section(BaseModel):
+    """A part of a file: unknown keys are refused, and a key without a value counts as not given."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_blanks(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            return {key: value for key, value in given.items() if value is not None or key not in _keys(cls)}
+        return {} if given is None else given
+
+
+def _keys(model: type[BaseModel]) -> dict[str, Any]:
+    return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
+
+
+def validate(
+    document: Document, model: type[Model], taxonomy: Taxonomy = DEFAULT_TAXONOMY
+) -> tuple[Model | None, list[Problem]]:
+    """The document as a `model`, if it is one, and all its problems."""
+    try:
+        return model.model_validate(document.data, context=taxonomy), list(document.problems)
+    except ValidationError as error:
+        found = [problem for fault in error.errors() for problem in _explain(fault, document, model)]
+        return None, document.problems + found
+
+
+def _explain(fault: Mapping[str, Any], document: Document, model: type[BaseModel]) -> Iterator[Problem]:
+    path = [step for step in fault["loc"] if step != "[key]"]
+    place, kind, context = document.place(*path), fault["type"], fault.get("ctx", {})
+    key = next((step for step in reversed(path) if isinstance(step, str)), "the file")
+    shown = _shown(fault["input"])
+    if isinstance(context.get("error"), InputError):
+        for problem in context["error"].problems:
+            yield Problem(f"{key}: {problem.message}" if path else problem.message, problem.remedy, place)
+    elif kind == "extra_forbidden":
+        split_number = key[:1].isdigit() and fault["input"] is None
+        remedy = "Inside { }, a comma ends a value: write numbers without commas."
+        yield Problem(f'unknown key "{key}".', remedy if split_number else suggest(key, _keys_at(model, path)), place)
+    elif kind == "missing":
+        yield Problem(f'"{key}" is missing.', "Add `format: 1`." if key == "format" else f"Add `{key}:` here.", place)
+    elif kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        yield Problem(f"{key} is {shown}, which is none of its choices.", suggest(fault["input"], choices), place)
+    else:
+        yield Problem(f"{key} is {shown}.", _wanted(fault), place)
+
+
+def _wanted(fault: Mapping[str, Any]) -> str:
+    if fault["type"] in ("model_type", "dict_type"):
+        return "Give `key: value` pairs here."
+    if fault["type"] in ("list_type", "tuple_type"):
+        return "Give a list here, as [a, b] or with a dash before each item."
+    if fault["type"] in ("string_type", "string_too_short"):
+        return "Give a name or text here, in quotes if it starts with a bracket."
+    return re.sub(r"^(Input|Value|List|Tuple|Dictionary) should", "It must", fault["msg"]) + "."
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return "empty"
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else f"a list of {len(value)}"
+    return f'"{value[:80]}"' if isinstance(value, str) else repr(value)
+
+
+def _keys_at(model: type[BaseModel], path: list[Any]) -> list[str]:
+    """The keys that are allowed beside the last step of `path`."""
+    annotation: Any = model
+    for step in path[:-1]:
+        annotation = _bare(annotation)
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            annotation = _keys(annotation).get(step)
+        elif arguments := get_args(annotation):
+            annotation = arguments[-1 if get_origin(annotation) is dict else 0]
+    annotation = _bare(annotation)
+    return list(_keys(annotation)) if isinstance(annotation, type) and issubclass(annotation, BaseModel) else []
+
+
+def _bare(annotation: Any) -> Any:
+    """An annotation without its `| None` and its metadata."""
+    while get_origin(annotation) not in (None, dict, list, tuple):
+        annotation = get_args(annotation)[0]
+    return annotation

@@ -1,0 +1,1 @@
+"""Results as HTML, Excel and figures."""

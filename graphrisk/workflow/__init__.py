@@ -1,0 +1,1 @@
+"""Workflows as graphs, and how cases and failures flow through them."""

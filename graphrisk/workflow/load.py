@@ -1,0 +1,76 @@
+"""Reading a workflow file, with every problem reported at once."""
+
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_args
+
+from graphrisk import limits
+from graphrisk.errors import InputError, Problem, raise_if_any
+from graphrisk.reading.schema import read_number, validate
+from graphrisk.reading.yaml import Document, read_yaml
+from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
+from graphrisk.workflow.model import Kind, Workflow
+from graphrisk.workflow.structure import Link, find_faults
+
+
+def load_workflow(path: str | PathLike[str], taxonomy: Taxonomy = DEFAULT_TAXONOMY) -> Workflow:
+    """Read and check a workflow file. `taxonomy` holds a study's own factors and frequency classes."""
+    return workflow_from(read_yaml(Path(path)), taxonomy)
+
+
+def workflow_from(document: Document, taxonomy: Taxonomy = DEFAULT_TAXONOMY) -> Workflow:
+    """Check a workflow that has been read."""
+    workflow, problems = validate(document, Workflow, taxonomy)
+    if workflow is None:
+        kinds, links = _salvage(document.data)
+        raise_if_any(problems + (_structure_problems(document, kinds, links) if kinds else []))
+        raise AssertionError("a document that is no workflow has problems")
+    workflow._document = document
+    raise_if_any(problems + problems_of(workflow))
+    return workflow
+
+
+def outline(workflow: Workflow) -> tuple[dict[str, str], list[Link]]:
+    """The kinds of the nodes, and the edges."""
+    kinds: dict[str, str] = {node: fields.kind for node, fields in workflow.nodes.items()}
+    return kinds, [Link(edge.source, edge.target, edge.probability) for edge in workflow.edges]
+
+
+def problems_of(workflow: Workflow) -> list[Problem]:
+    """What is wrong with a workflow whose fields are each in order."""
+    problems = _structure_problems(workflow._document, *outline(workflow))
+    if workflow.volume is None:
+        problems += [
+            Problem(
+                f'"{node}" has a risk per_visit, but the workflow has no volume.', "Add `volume`: cases a year.", at
+            )
+            for node, fields in workflow.nodes.items()
+            if any(risk.per_visit is not None for risk in fields.risks)
+            for at in [workflow.place("nodes", node)]
+        ][:1]
+    return problems
+
+
+def _structure_problems(document: Document, kinds: dict[str, str], links: list[Link]) -> list[Problem]:
+    return [Problem(fault.message, fault.remedy, document.place(*fault.path)) for fault in find_faults(kinds, links)]
+
+
+def _salvage(data: Any) -> tuple[dict[str, str], list[Link]]:
+    """The outline of a file with bad fields, if it is sure enough to be worth checking."""
+    try:
+        kinds = {node: (fields or {}).get("kind", "task").strip().lower() for node, fields in data["nodes"].items()}
+        links = [Link(edge["from"].strip(), edge["to"].strip(), _share(edge)) for edge in data["edges"]]
+    except (AttributeError, KeyError, TypeError):
+        return {}, []
+    sure = len(kinds) <= limits.WORKFLOW_NODES and set(kinds.values()) <= set(get_args(get_args(Kind)[0]))
+    return (kinds, links) if sure else ({}, [])
+
+
+def _share(edge: dict[str, Any]) -> float | None:
+    if "probability" not in edge:
+        return None if edge.keys() <= {"from", "to", "name"} else math.nan
+    try:
+        return read_number(edge["probability"])
+    except InputError:
+        return math.nan

@@ -1,0 +1,124 @@
+"""A workflow as its file describes it."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+
+from graphrisk import limits
+from graphrisk.errors import Place, refusal
+from graphrisk.fields import BusinessLineField, FactorField, FrequencyField, SeverityField, Tagged
+from graphrisk.reading.schema import ONE_OR_MORE, Format, Name, NonNegative, Positive, Probability, Section
+from graphrisk.reading.yaml import Document
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Kind = Annotated[Literal["start", "task", "decision", "control", "fork", "join", "end"], BeforeValidator(_lower_case)]
+
+
+class Risk(Tagged):
+    """One way in which a node fails. An assessment may fill in the frequency and the maximum later."""
+
+    factor: FactorField
+    """What causes the failure: error, fraud, theft, system_failure, catastrophe, staff_loss, or one of the study's."""
+    description: str | None = None
+    """What goes wrong, in words."""
+    per_visit: Probability | None = None
+    """The chance of a failure per visit, before controls."""
+    frequency: FrequencyField | None = None
+    """Losses a year as experienced, after today's controls: a number, a class or a distribution."""
+    max_loss: Positive | None = None
+    """The largest plausible loss of one event. It scales the study's normalised severity."""
+    severity: SeverityField | None = None
+    """A distribution of the amount, in place of `max_loss`."""
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        for first, second in (("per_visit", "frequency"), ("max_loss", "severity")):
+            if getattr(self, first) is not None and getattr(self, second) is not None:
+                raise refusal(f"the {self.factor} risk has both {first} and {second}.", "Keep one of the two.")
+        return self
+
+
+class Node(Section):
+    """A step of a workflow."""
+
+    kind: Kind = "task"
+    name: str | None = None
+    """The label in diagrams and reports."""
+    description: str | None = None
+    risks: Annotated[tuple[Risk, ...], ONE_OR_MORE] = ()
+    """At most one for each factor."""
+    detects: dict[FactorField, Probability] = {}
+    """For a control: the chance, by factor, that one pass catches a failure made earlier."""
+    tags: dict[Name, Name] = {}
+    """Tags for all risks of this node."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.detects and self.kind != "control":
+            raise refusal(f"a {self.kind} has `detects`, but only a control catches failures.", "Add `kind: control`.")
+        factors = [risk.factor for risk in self.risks]
+        if twice := [factor for factor in factors if factors.count(factor) > 1]:
+            raise refusal(f"two risks have the factor {twice[0]}.", "Merge them, or split the node in two.")
+        return self
+
+
+class Edge(Section):
+    """A way from one node to the next."""
+
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    probability: Probability | None = None
+    """The share of cases that leave this way. A lone edge, and a fork's edges, need none."""
+    name: str | None = None
+    """The label of a branch."""
+
+
+class Workflow(Section):
+    """A process as a directed graph. `load_workflow` reads one and checks its structure."""
+
+    format: Format
+    id: Name
+    """The process's name in assessments, losses and results."""
+    name: str | None = None
+    description: str | None = None
+    business_line: BusinessLineField | None = None
+    volume: NonNegative | None = None
+    """Cases a year. Risks with `per_visit` need it."""
+    tags: dict[Name, Name] = {}
+    """Tags for all risks of this workflow."""
+    nodes: dict[Name, Node] = Field(max_length=limits.WORKFLOW_NODES)
+    edges: tuple[Edge, ...]
+
+    _document: Document = PrivateAttr(Document(None))
+
+    def place(self, *path: str | int) -> Place:
+        """Where a part of this workflow stands in its file."""
+        return self._document.place(*path)
+
+    def label(self, node: str) -> str:
+        """A node's name, or else its id."""
+        return self.nodes[node].name or node
+
+    def factors(self) -> list[str]:
+        """Every factor that a risk or a control names."""
+        named = (f for node in self.nodes.values() for f in (*(risk.factor for risk in node.risks), *node.detects))
+        return list(dict.fromkeys(named))
+
+    def graph(self) -> "networkx.DiGraph":
+        """A networkx graph: nodes carry their fields, and edges their `probability`."""
+        import networkx
+
+        graph = networkx.DiGraph(id=self.id, name=self.name, volume=self.volume)
+        graph.add_nodes_from((node, dict(fields)) for node, fields in self.nodes.items())
+        for edge in self.edges:
+            earlier = graph.get_edge_data(edge.source, edge.target, {}).get("probability", 0.0)
+            share = 1.0 if edge.probability is None else earlier + edge.probability
+            graph.add_edge(edge.source, edge.target, probability=share)
+        return graph
