@@ -12,7 +12,7 @@ from scipy.special import betaln, gammaln, log1p, xlog1py, xlogy
 from graphrisk.distributions.parameters import require
 from graphrisk.errors import refusal
 
-_MOST_EVENTS = 1e12
+_MOST_EVENTS = 1e15
 
 
 class Frequency(ABC):
@@ -38,6 +38,11 @@ class Frequency(ABC):
     def excess_dispersion(self) -> float:
         """Variance over mean, less 1: zero for Poisson, positive for negative binomial, negative for binomial."""
         return self.variance / self.mean - 1 if self.mean else 0.0
+
+    def recursion(self) -> tuple[float, float]:
+        """Panjer's a and b: P(N = k) = (a + b / k) P(N = k - 1). The variance must be above zero."""
+        excess = self.excess_dispersion
+        return excess / (1 + excess), (self.mean - excess) / (1 + excess)
 
     def log_pgf_slope(self, shift: np.ndarray) -> np.ndarray:
         """The derivative of `log_pgf`."""

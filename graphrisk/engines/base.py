@@ -1,0 +1,135 @@
+"""What every engine answers, and the form of its answers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from graphrisk.distributions.parameters import require
+from graphrisk.errors import refusal
+from graphrisk.formatting import listed
+from graphrisk.portfolio import Portfolio
+
+# The positions of some cells in the portfolio, in ascending order.
+Group = tuple[int, ...]
+
+LOWEST_LEVEL, HIGHEST_LEVEL = 0.001, 0.999999
+DEFAULT_LEVELS = (0.9, 0.95, 0.99, 0.999)
+CAPITAL_LEVEL = 0.999
+
+
+def checked_levels(levels: Iterable[float]) -> tuple[float, ...]:
+    """Confidence levels in ascending order, each once."""
+    levels = list(levels)
+    for level in levels:
+        require("a confidence level", level, LOWEST_LEVEL, HIGHEST_LEVEL)
+    if not levels:
+        raise refusal("there is no confidence level.", "Give at least one, such as 0.999.")
+    return tuple(sorted({float(level) for level in levels}))
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The risk measures of one year's loss S, by confidence level.
+
+    VaR is the smallest x with P(S <= x) >= level, and CVaR is VaR + E[(S - VaR)+] / (1 - level). Errors are absolute:
+    an estimated bound from the exact engine, and half a 95% confidence interval from the simulation.
+    """
+
+    expected_loss: float
+    value_at_risk: dict[float, float]
+    conditional_value_at_risk: dict[float, float]
+    expected_loss_error: float
+    value_at_risk_error: dict[float, float]
+    conditional_value_at_risk_error: dict[float, float]
+
+    @classmethod
+    def of(cls, levels: Sequence[float], mean: float, mean_error: float, measures: np.ndarray) -> "Figures":
+        """From four rows by level: VaR, CVaR, and the error of each."""
+        var, cvar, var_error, cvar_error = (dict(zip(levels, row, strict=True)) for row in measures.tolist())
+        return cls(float(mean), var, cvar, float(mean_error), var_error, cvar_error)
+
+    @classmethod
+    def summed(cls, parts: Sequence["Figures"]) -> "Figures":
+        """The figures if all `parts` had their bad years together."""
+        levels = list(parts[0].value_at_risk)
+        measures = np.sum([part._rows() for part in parts], axis=0)
+        return cls.of(levels, sum(p.expected_loss for p in parts), sum(p.expected_loss_error for p in parts), measures)
+
+    def _rows(self) -> list[list[float]]:
+        errors = (self.value_at_risk_error, self.conditional_value_at_risk_error)
+        return [list(row.values()) for row in (self.value_at_risk, self.conditional_value_at_risk, *errors)]
+
+    @property
+    def unexpected_loss(self) -> dict[float, float]:
+        """VaR less the expected loss, also called capital at risk. Undefined (NaN) if the mean is infinite."""
+        mean = self.expected_loss if math.isfinite(self.expected_loss) else math.nan
+        return {level: value - mean for level, value in self.value_at_risk.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The form that results hold."""
+        return {
+            "expected_loss": self.expected_loss,
+            "var": self.value_at_risk,
+            "cvar": self.conditional_value_at_risk,
+            "unexpected_loss": self.unexpected_loss,
+            "error": {
+                "expected_loss": self.expected_loss_error,
+                "var": self.value_at_risk_error,
+                "cvar": self.conditional_value_at_risk_error,
+                "unexpected_loss": {at: error + self.expected_loss_error for at, error in self.value_at_risk_error.items()},
+            },
+        }
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """What some groups add to the total. Each array has a row for each group and a column for each level."""
+
+    stand_alone: list[Figures]
+    incremental: np.ndarray
+    """VaR(all) - VaR(all without the group), at the levels and then at the curve's levels."""
+    incremental_error: np.ndarray
+    euler: np.ndarray
+    """The group's mean loss in the years that make up CVaR."""
+    euler_error: np.ndarray
+
+
+class Engine(ABC):
+    """Computes the yearly loss of one portfolio and of groups of its cells. `warnings` grows as it works."""
+
+    name: ClassVar[str]
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio = portfolio
+        self.everything: Group = tuple(range(len(portfolio.cells)))
+        self.warnings: list[str] = []
+        if endless := self.cells_with_tail(1):
+            self.warn(
+                f"The mean loss of {listed(endless)} is infinite. So are the expected loss and CVaR wherever that "
+                "counts, and the unexpected loss is undefined. VaR is still valid."
+            )
+
+    def cells_with_tail(self, order: float) -> list[str]:
+        """The ids of the cells whose losses lack the moment of this order."""
+        heavy = (s.cell for s in self.portfolio.streams if s.rate > 0 and s.severity.tail_index <= order)
+        return [f'"{self.portfolio.cells[cell].id}"' for cell in dict.fromkeys(heavy)]
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def total(self, levels: Sequence[float]) -> Figures:
+        """The figures of the whole portfolio."""
+        return self.figures([self.everything], levels)[0]
+
+    @abstractmethod
+    def figures(self, groups: Sequence[Group], levels: Sequence[float]) -> list[Figures]:
+        """The stand-alone figures of each group."""
+
+    @abstractmethod
+    def breakdown(self, groups: Sequence[Group], levels: Sequence[float], curve: Sequence[float] = ()) -> Breakdown:
+        """Stand-alone figures and contributions at `levels`; incremental contributions at the `curve`'s levels too."""

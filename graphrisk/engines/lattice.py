@@ -1,0 +1,116 @@
+"""Fourier transforms on a tilted grid, and reading VaR and CVaR off a survival function on that grid."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+# Probability past the grid's end wraps around, damped by exp(-TILT). Undoing the tilt amplifies rounding, so only the
+# first USABLE part of the grid is read.
+TILT = 16.0
+USABLE = 0.75
+# Sharpened layers leave ripples at a few points below zero, which a survival array keeps in front of point 0.
+PAD = 32
+
+
+class Lattice:
+    """Transforms on a grid of `size` points, in units of its step, at the points z of a circle just inside 1."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.points = np.arange(size, dtype=float)
+        self.points[-1] = -1
+        self.tilt = np.exp(-TILT / size * self.points)
+        self.log_z = -(TILT + 2j * np.pi * np.arange(size // 2 + 1)) / size
+        self.z_less_one = np.expm1(self.log_z)
+        self.to_tail = -1 / self.z_less_one
+        self.untilt = np.exp(TILT / size * np.arange(-PAD, int(USABLE * size)))
+
+    def shift(self, layers: np.ndarray) -> np.ndarray:
+        """The transform of a severity, less 1."""
+        transform = np.fft.rfft(layers * self.tilt)
+        transform *= self.z_less_one
+        return transform
+
+    def moment(self, layers: np.ndarray) -> np.ndarray:
+        """The transform of amount x probability."""
+        tilted = layers * self.tilt
+        return (1 + self.z_less_one) * np.fft.rfft(tilted) + self.z_less_one * np.fft.rfft(tilted * self.points)
+
+    def survival(self, log_transform: np.ndarray) -> np.ndarray:
+        """P(S > k) for k from -PAD on. Inverting this, not the density, keeps wrap-around small beside the tail."""
+        tilted = np.fft.irfft(_tail_transform(log_transform, self.to_tail), self.size)
+        survival = np.concatenate([tilted[:, -PAD:], tilted[:, : len(self.untilt) - PAD]], axis=1)
+        survival *= self.untilt
+        survival[:, :PAD] += 1
+        return survival
+
+    def probe(self, points: np.ndarray) -> np.ndarray:
+        """Columns whose products with a transform have as real part the sum of its terms up to each of `points`."""
+        weights = np.full(len(self.log_z), 2 / self.size)
+        weights[[0, -1]] /= 2
+        return (weights * self.to_tail)[:, None] * np.exp(-np.outer(self.log_z, points))
+
+
+@lru_cache(maxsize=12)
+def _small_lattice(size: int) -> Lattice:
+    return Lattice(size)
+
+
+def lattice(size: int) -> Lattice:
+    """The lattice of this size. Small ones are kept."""
+    return _small_lattice(size) if size <= 2**17 else Lattice(size)
+
+
+@njit(cache=True, nogil=True)
+def _tail_transform(log_transform: np.ndarray, to_tail: np.ndarray) -> np.ndarray:
+    result = np.empty_like(log_transform)
+    for row in range(len(result)):
+        for k in range(len(to_tail)):
+            exponent = log_transform[row, k]
+            result[row, k] = to_tail[k] * (1 - np.exp(exponent)) if exponent.real > -60 else to_tail[k]
+    return result
+
+
+class Reading(NamedTuple):
+    """By row and level, in steps. `quantile` is infinite where it lies past the usable part of the grid."""
+
+    quantile: np.ndarray
+    below: np.ndarray  # E[min(S, quantile)].
+    doubt: np.ndarray  # How far the quantile may be off because the function is not smooth there, or is flat.
+    point: np.ndarray  # The last grid point whose survival is above the tail, plus the linear share of the next step.
+
+
+def read(survival: np.ndarray, tails: np.ndarray) -> Reading:
+    """Where each row of `survival` falls to each of `tails`, which are in descending order."""
+    return Reading(*_read(survival, tails))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _read(survival: np.ndarray, tails: np.ndarray) -> np.ndarray:
+    result = np.full((4, len(survival), len(tails)), np.inf)
+    for row in range(len(survival)):
+        values = survival[row]
+        # Search from the far end: ripples near zero may dip under a tail that the function has not truly reached.
+        k = len(values) - 3
+        reached = values[: k + 1].sum() - PAD
+        for level in range(len(tails) - 1, -1, -1):
+            tail = tails[level]
+            if not values[-3] <= tail:
+                continue
+            while k > 1 and values[k] <= tail:
+                reached -= values[k]
+                k -= 1
+            before, mass, after = values[k - 1] - values[k], values[k] - values[k + 1], values[k + 1] - values[k + 2]
+            linear = t = min(max((values[k] - tail) / mass, 0.0), 1.0)
+            roughness = min(1.0, abs(before - 2 * mass + after) / mass)
+            if roughness < 0.1 and abs(after - before) < mass:
+                for _ in range(4):  # Solve the cubic through the four nearest points.
+                    t = linear + t * (1 - t) * ((2 - t) * (mass - before) + (1 + t) * (after - mass)) / (6 * mass)
+            noise = 1e-12 + np.exp(-TILT) * abs(values[-1])
+            result[0, row, level] = k - PAD + 0.5 + t
+            result[1, row, level] = reached + (t - 0.5) * tail + (1 - roughness) * 0.5 * (t - 0.5) ** 2 * mass
+            result[2, row, level] = roughness + noise / mass
+            result[3, row, level] = k - PAD + linear
+    return result

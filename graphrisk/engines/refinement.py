@@ -1,0 +1,134 @@
+"""Choosing grids: each group's is moved and refined until every level meets the tolerance."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrisk.engines.lattice import USABLE, read
+from graphrisk.parallel import on_threads
+
+SMALLEST_GRID = 1024
+POINTS_AT_ONCE = 2**18
+_HEADROOM = 1.5  # The span of a grid over the highest quantile on it.
+_BAND = 4.0  # Quantiles within this factor of the highest one share its grid.
+_MOST_ROUNDS = 80
+_TABLE_ERROR = 2e-7  # Relative: the survival tables, and rounding.
+
+
+class Grid(NamedTuple):
+    span: float
+    size: int
+
+    @property
+    def step(self) -> float:
+        return self.span / self.size
+
+
+# For some rows, their steps and a size: the survival arrays on that grid, and on those of twice and four times the step.
+Survivals = Callable[[list[int], np.ndarray, int], Sequence[np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """By row and level."""
+
+    measures: np.ndarray  # Between row and level, an axis of four: VaR, CVaR, and the error of each.
+    relative_error: np.ndarray
+    spans: np.ndarray  # The grid that gave each figure; zero where VaR is zero and none was needed.
+    sizes: np.ndarray
+
+
+class Refinement:
+    """Solves many rows at once. `means` and `at_zero`, P(S = 0), are known exactly for each."""
+
+    def __init__(
+        self, survivals: Survivals, means: np.ndarray, at_zero: np.ndarray, levels: Sequence[float], tolerance: float
+    ) -> None:
+        self.survivals, self.means, self.tolerance = survivals, means, tolerance
+        self.tails = 1 - np.asarray(levels)
+        self.pending = at_zero[:, None] < np.asarray(levels)
+        shape = self.pending.shape
+        measures = np.zeros((shape[0], 4, shape[1]))
+        measures[:, 1] = means[:, None] / self.tails
+        measures[:, 3] = _TABLE_ERROR * measures[:, 1]
+        measures.transpose(0, 2, 1)[self.pending] = np.nan
+        self.best = Solution(measures, np.where(self.pending, np.inf, 0.0), np.zeros(shape), np.zeros(shape, dtype=int))
+        self.least = np.zeros(shape)  # What each quantile is known to exceed.
+
+    def solve(self, guess: Callable[[int], float], largest: int, label: str = "") -> Solution:
+        """Start each row near `guess(row)`, its highest quantile, and use at most `largest` points."""
+        self.largest = largest
+        grids = {row: Grid(_HEADROOM * guess(row), SMALLEST_GRID) for row in np.flatnonzero(self.pending[:, -1]).tolist()}
+        for _ in range(_MOST_ROUNDS):
+            by_size = defaultdict(list)
+            for row, grid in grids.items():
+                by_size[grid.size].append((row, grid))
+            batches = [
+                items[start : start + count]
+                for size, items in by_size.items()
+                for count in [max(1, POINTS_AT_ONCE // size)]
+                for start in range(0, len(items), count)
+            ]
+            if not batches:
+                break
+            grids = {row: grid for found in on_threads(self._attempt, batches, label) for row, grid in found}
+        return self.best
+
+    def _attempt(self, batch: list[tuple[int, Grid]]) -> list[tuple[int, Grid]]:
+        rows, size = [row for row, _ in batch], batch[0][1].size
+        steps = np.array([grid.step for _, grid in batch])
+        with np.errstate(all="ignore"):  # Quantiles past the grid, and infinite means, pass through as inf and NaN.
+            measures = self._measures(self.survivals(rows, steps, size), steps[:, None], self.means[rows, None])
+            relative = measures[:, 2] / abs(measures[:, 0])
+            relative = np.where(np.isinf(self.means[rows, None]), relative, np.maximum(relative, measures[:, 3] / measures[:, 1]))
+        relative = np.where((measures[:, 0] > 0) & (relative >= 0), relative, np.inf)
+        pending = self.pending[rows]
+        at, level = np.nonzero(pending & (relative < self.best.relative_error[rows]))
+        row = np.array(rows)[at]
+        self.best.measures[row, :, level] = measures[at, :, level]
+        self.best.relative_error[row, level] = relative[at, level]
+        self.best.spans[row, level], self.best.sizes[row, level] = steps[at] * size, size
+        pending &= relative > self.tolerance
+        self.pending[rows] = pending
+        moves = [
+            (rows[at], self._next(*batch[at], measures[at, 0], relative[at])) for at in np.flatnonzero(pending.any(axis=1))
+        ]
+        return [(row, grid) for row, grid in moves if grid]
+
+    def _measures(self, survivals: Sequence[np.ndarray], steps: np.ndarray, means: np.ndarray) -> np.ndarray:
+        readings = [read(survival, self.tails) for survival in survivals]
+        widths = steps * np.array([1.0, 2.0, 4.0])[:, None, None]
+        var = widths * [reading.quantile for reading in readings]
+        cvar = var + (means - widths * [reading.below for reading in readings]) / self.tails
+        # The error falls about fourfold with each halving of the step, so the change from the coarser grid is three
+        # times what is left. The third grid guards against two that agree by chance.
+        both = np.array([var, cvar])
+        errors = np.maximum(abs(both[:, 0] - both[:, 1]), abs(both[:, 1] - both[:, 2]) / 4)
+        errors += _TABLE_ERROR * abs(both[:, 0])
+        errors[0] += steps * readings[0].doubt
+        errors[1] += steps * np.minimum(readings[0].doubt, 1.0) ** 2
+        return np.concatenate([both[:, 0], errors]).transpose(1, 0, 2)
+
+    def _next(self, row: int, grid: Grid, quantiles: np.ndarray, relative: np.ndarray) -> Grid | None:
+        pending = self.pending[row]
+        while pending.any():
+            top = np.flatnonzero(pending)[-1]
+            if not math.isfinite(quantiles[top]):
+                self.least[row, top] = 0.9 * USABLE * grid.span
+                return Grid(3 * grid.span, grid.size) if grid.span < 1e250 else None
+            highest = max(quantiles[top] + 4 * grid.step, self.least[row, top])
+            span = _HEADROOM * highest
+            if span < grid.span / 16:
+                return Grid(span, SMALLEST_GRID) if span > 1e-140 else None
+            band = pending & (quantiles >= min(quantiles[top], highest / _BAND))
+            excess = min(relative[band].max() / self.tolerance, 1e6)
+            step = grid.step / min(max(1.2 * math.sqrt(excess), 1.4), 12.0)
+            size = min(max(2 ** math.ceil(math.log2(span / step)), SMALLEST_GRID), self.largest)
+            if span / size < grid.step / 1.2:
+                return Grid(span, size)
+            pending[top] = False  # No finer grid is allowed: this level keeps its best figure, and its error.
+        return None

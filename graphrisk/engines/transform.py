@@ -1,0 +1,139 @@
+"""The log transform of a group's yearly loss. Those of independent cells add."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from graphrisk.distributions.frequency import Poisson, log_thinned
+from graphrisk.engines.base import Group
+from graphrisk.engines.lattice import Lattice, lattice
+from graphrisk.engines.layers import WINDOW, coarsened, layers_of, pack, sharpened
+from graphrisk.engines.refinement import POINTS_AT_ONCE
+from graphrisk.portfolio import Portfolio
+
+
+class Terms(NamedTuple):
+    """Log transforms of some groups on one grid."""
+
+    own: np.ndarray  # By row: of the cells' own events.
+    hits: dict[tuple[int, int], np.ndarray]  # By row and shock: of what one occurrence of the shock costs the group.
+
+
+class Transforms:
+    """A portfolio, ready to be put on any grid."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio = portfolio
+        self.streams = portfolio.streams
+        self.packed = pack(self.streams)
+        self.rates = np.array([stream.rate for stream in self.streams], dtype=float)
+        self.expected = self.rates * np.where(self.rates > 0, self.packed.means, 0.0)
+        # Poisson cells merge before any transform is taken. The others need one each.
+        self.merges = np.array([stream.shock < 0 and isinstance(stream.frequency, Poisson) for stream in self.streams])
+
+    def members(self, group: Group) -> np.ndarray:
+        """The streams of a group that can cause a loss."""
+        streams = np.array(self.portfolio.streams_of(group), dtype=np.int64)
+        return streams[self.rates[streams] > 0]
+
+    def chance_of_no_loss(self, members: np.ndarray) -> float:
+        """P(S = 0)."""
+        merges, positive = self.merges[members], self.packed.positive
+        log_chance = -float(self.rates[members[merges]] @ positive[members[merges]])
+        missed: dict[int, float] = defaultdict(lambda: 1.0)
+        for index in members[~merges]:
+            stream = self.streams[index]
+            if stream.shock < 0:
+                log_chance += float(stream.frequency.log_pgf(-positive[index]))
+            else:
+                missed[stream.shock] *= 1 - stream.probability * positive[index]
+        for shock, chance in missed.items():
+            log_chance += float(self.portfolio.shocks[shock].frequency.log_pgf(np.array(chance - 1)))
+        return float(np.exp(log_chance))
+
+    def merged_layers(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of streams, the sum of rate x layers over its Poisson cells."""
+        merged = [members[self.merges[members]] for members in rows]
+        streams = np.concatenate(merged)
+        return layers_of(self.packed, streams, self.rates[streams], np.cumsum([0, *map(len, merged)]), steps, size)
+
+    def single_layers(self, streams: np.ndarray, step: float, size: int) -> Iterator[tuple[np.ndarray, ...]]:
+        """The layers of one loss of each stream, in batches of (streams, layers, areas)."""
+        count = max(1, POINTS_AT_ONCE // size)
+        for start in range(0, len(streams), count):
+            batch = streams[start : start + count]
+            ones = np.ones(len(batch))
+            yield batch, *layers_of(self.packed, batch, ones, np.arange(len(batch) + 1), step * ones, size)
+
+    def terms(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int, grids: int = 1) -> list[Terms]:
+        """The terms of each row of streams, on the grid and on `grids` - 1 ever coarser ones."""
+        result = [Terms(own, {}) for own in _shifts(*self.merged_layers(rows, steps, size), grids)]
+        for row, members in enumerate(rows):
+            for batch, layers, areas in self.single_layers(members[~self.merges[members]], steps[row], size):
+                for terms, shifts in zip(result, _shifts(layers, areas, grids), strict=True):
+                    for index, shift in zip(batch, shifts, strict=True):
+                        stream = self.streams[index]
+                        if stream.shock < 0:
+                            terms.own[row] += stream.frequency.log_pgf(shift)
+                        else:
+                            key = row, stream.shock
+                            terms.hits[key] = terms.hits.get(key, 0) + log_thinned(stream.probability, shift)
+        return result
+
+    def of_shock(self, shock: int, hits: np.ndarray) -> np.ndarray:
+        """The log transform of a year of a shock, from that of one occurrence."""
+        return self.portfolio.shocks[shock].frequency.log_pgf(np.expm1(hits))
+
+    def stand_alone(self, terms: Terms) -> np.ndarray:
+        """The log transform of each row's yearly loss."""
+        result = terms.own.copy()
+        for (row, shock), hits in terms.hits.items():
+            result[row] += self.of_shock(shock, hits)
+        return result
+
+    def without(self, whole: Terms, terms: Terms) -> np.ndarray:
+        """The log transform of the whole, which has one row, with each row of `terms` left out."""
+        result = self.stand_alone(whole) - terms.own
+        for (row, shock), hits in terms.hits.items():
+            everything = whole.hits[0, shock]
+            result[row] += self.of_shock(shock, everything - hits) - self.of_shock(shock, everything)
+        return result
+
+    def tail_means(self, whole: Terms, streams: np.ndarray, step: float, grid: Lattice, points: np.ndarray) -> np.ndarray:
+        """E[loss of the stream; S > point] for each of `streams`, and each of `points` in steps.
+
+        The transform of (stream's loss) x (probability of S) is that of S times z d/dz of the stream's log transform.
+        """
+        whole_points = np.floor(points)
+        share = points - whole_points
+        probe = grid.probe(whole_points) * (1 - share) + grid.probe(whole_points + 1) * share
+        weighted = np.exp(self.stand_alone(whole)[0])[:, None] * probe
+        parts = []
+        for batch, layers, areas in self.single_layers(streams, step, grid.size):
+            layers = sharpened(layers, areas, WINDOW)
+            slopes = grid.moment(layers)
+            for row, index in enumerate(batch):
+                stream = self.streams[index]
+                if self.merges[index]:
+                    slopes[row] *= stream.rate
+                    continue
+                shift = grid.shift(layers[row])
+                if stream.shock >= 0:
+                    hits = whole.hits[0, stream.shock]
+                    slopes[row] *= stream.probability * np.exp(hits - log_thinned(stream.probability, shift))
+                    shift = np.expm1(hits)
+                slopes[row] *= stream.frequency.log_pgf_slope(shift)
+            # The grid's own mean goes through the probe as well, so that their wrap-around cancels.
+            on_grid = self.rates[batch] * layers.sum(axis=1)
+            inside = np.outer(on_grid, probe.sum(axis=0).real) - (slopes @ weighted).real
+            parts.append(step * inside + (self.expected[batch] - step * on_grid)[:, None])
+        return np.concatenate(parts)
+
+
+def _shifts(layers: np.ndarray, areas: np.ndarray, grids: int) -> Iterator[np.ndarray]:
+    for halvings in range(grids):
+        if halvings:
+            layers, areas = coarsened(layers, areas)
+        yield lattice(layers.shape[1]).shift(sharpened(layers, areas, WINDOW >> halvings))
