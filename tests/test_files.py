@@ -1,0 +1,87 @@
+import errno
+import os
+from unittest.mock import Mock
+
+import pytest
+
+from graphrisk.errors import InputError
+from graphrisk.files import read_bytes, write_files, write_new_files
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_files_are_written_into_new_folders_and_over_old_ones(tmp_path):
+    (tmp_path / "results.json").write_bytes(b"old")
+
+    write_files({tmp_path / "results.json": "Zürich\n", tmp_path / "figures" / "a.png": b"\x89PNG"})
+
+    assert contents(tmp_path) == {"results.json": b"Z\xc3\xbcrich\n", "figures/a.png": b"\x89PNG"}
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"),
+    [(OSError(errno.ENOSPC, "No space left on device"), InputError), (KeyboardInterrupt(), KeyboardInterrupt)],
+    ids=["full disk", "ctrl-c"],
+)
+def test_failure_at_the_second_file_leaves_all_earlier_files_whole(tmp_path, monkeypatch, failure, raised):
+    write_files({tmp_path / "a": "old a", tmp_path / "b": "old b"})
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=[None, failure]))
+
+    with pytest.raises(raised):
+        write_files({tmp_path / "a": "new a", tmp_path / "b": "new b"})
+
+    assert contents(tmp_path) == {"a": b"old a", "b": b"old b"}
+
+
+def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
+    (tmp_path / "out").write_bytes(b"notes")
+
+    with pytest.raises(InputError, match=r"report\.html: cannot be written"):
+        write_files({tmp_path / "a": "new", tmp_path / "out" / "report.html": "new"})
+
+    assert contents(tmp_path) == {"out": b"notes"}
+
+
+@pytest.mark.parametrize("spelling", ["losses.csv", "out/../losses.csv"])
+def test_an_input_is_never_overwritten(tmp_path, spelling):
+    (tmp_path / "losses.csv").write_bytes(b"history")
+    (tmp_path / "out").mkdir()
+
+    with pytest.raises(InputError, match="is an input"):
+        write_files({tmp_path / "a": "new", tmp_path / spelling: "new"}, inputs=[tmp_path / "losses.csv"])
+
+    assert contents(tmp_path) == {"losses.csv": b"history"}
+
+
+def test_new_files_may_be_written_again_until_one_is_edited(tmp_path):
+    template = {tmp_path / "study.yaml": "format: 1"}
+    write_new_files(template)
+    write_new_files(template)
+    (tmp_path / "study.yaml").write_bytes(b"edited")
+
+    with pytest.raises(InputError, match="exists already"):
+        write_new_files({tmp_path / "losses.csv": "date"} | template)
+
+    assert contents(tmp_path) == {"study.yaml": b"edited"}
+
+
+def test_a_file_is_read_up_to_its_limit_and_no_further(tmp_path):
+    (tmp_path / "a").write_bytes(b"12345")
+
+    assert read_bytes(tmp_path / "a", 5) == b"12345"
+    with pytest.raises(InputError, match="larger than the limit"):
+        read_bytes(tmp_path / "a", 4)
+
+
+def test_a_misspelt_file_gets_a_suggestion(tmp_path):
+    (tmp_path / "losses.csv").touch()
+
+    with pytest.raises(InputError, match=r'Did you mean "losses\.csv"'):
+        read_bytes(tmp_path / "loses.csv", 100)
+
+
+def test_a_folder_cannot_be_read(tmp_path):
+    with pytest.raises(InputError, match="cannot be read"):
+        read_bytes(tmp_path, 100)
