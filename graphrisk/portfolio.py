@@ -72,6 +72,8 @@ class Cell:
         """The value of a standard tag or of one in `tags`; ``unassigned`` where the cell has none."""
         if name == "cell":
             return self.id
+        if name == "cause" and name not in self.tags:
+            return taxonomy.usual_cause(self.factor, self.event_type) or taxonomy.UNASSIGNED
         value = getattr(self, name) if name in STANDARD_TAGS or name == "node" else self.tags.get(name)
         return value or taxonomy.UNASSIGNED
 

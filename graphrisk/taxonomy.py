@@ -41,6 +41,32 @@ FACTORS = {
     "staff_loss": "EPWS",
 }
 
+# The five categories by cause of Alvarez 2001, and the one that each factor falls under.
+CAUSES = {
+    "employee": "Employee",
+    "business_process": "Business process",
+    "relationships": "Relationships",
+    "technology": "Technology",
+    "external": "External",
+}
+_CAUSE_OF_FACTOR = {
+    "error": "employee",
+    "fraud": "employee",
+    "staff_loss": "employee",
+    "system_failure": "technology",
+    "theft": "external",
+    "catastrophe": "external",
+}
+_CAUSE_OF_EVENT_TYPE = {
+    "IF": "employee",
+    "EPWS": "employee",
+    "EDPM": "business_process",
+    "CPBP": "relationships",
+    "BDSF": "technology",
+    "EF": "external",
+    "DPA": "external",
+}
+
 # Bounds in losses a year.
 FREQUENCY_CLASSES = {
     "very_high": (12.0, 52.0),
@@ -92,6 +118,25 @@ def event_type(label: str) -> str:
 def business_line(label: str) -> str:
     """The snake-case name of the Basel business line that `label` spells."""
     return _look_up("business line", label, _LINE_SPELLINGS)
+
+
+def cause(label: str) -> str:
+    """The category by cause that `label` spells."""
+    usual = {"people": "employee", "process": "business_process", "system": "technology", "externalevent": "external"}
+    return _look_up("cause", label, _spellings(CAUSES, ()) | {spelling_key(key): name for key, name in usual.items()})
+
+
+def usual_cause(factor: str | None, event_type: str | None) -> str | None:
+    """The category by cause of a risk that names none."""
+    by_event_type = _CAUSE_OF_EVENT_TYPE.get(event_type or "")
+    return by_event_type if event_type == "CPBP" else _CAUSE_OF_FACTOR.get(factor or "", by_event_type)
+
+
+def label_of(tag: str, name: str) -> str:
+    """A tag's value as a report shows it."""
+    if tag in ("factor", "cause", "business_line"):
+        return name.replace("_", " ").capitalize() if name in (*FACTORS, *CAUSES, *BUSINESS_LINES, UNASSIGNED) else name
+    return EVENT_TYPES.get(name, name) if tag == "event_type" else name
 
 
 @dataclass(frozen=True, slots=True)

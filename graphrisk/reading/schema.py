@@ -9,6 +9,8 @@ from typing import Annotated, Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from graphrisk.errors import InputError, Problem, refusal, suggest
+from graphrisk.reading.amounts import parse_amount
+from graphrisk.reading.column import text_of
 from graphrisk.reading.yaml import Document
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
 
@@ -31,8 +33,6 @@ def read_number(value: Any) -> float:
 
 
 def _spelt_number(text: str) -> float:
-    from graphrisk.reading.amounts import parse_amount
-
     if share := re.fullmatch(r"(\d+(?:\.\d+)?) ?%", text):
         return float(share[1]) / 100
     if fraction := re.fullmatch(r"(\d+) ?/ ?([1-9]\d*)", text):
@@ -48,13 +48,18 @@ def _read_count(value: Any) -> int:
 
 
 def _read_name(value: Any) -> Any:
-    return value.strip() if isinstance(value, str) else value
+    return text_of(value) if isinstance(value, str) else value
 
 
 def _read_format(value: Any) -> int:
     if _read_count(value) != 1:
         raise refusal(f"this release reads format 1, not {value}.", "Write `format: 1`, or upgrade graphrisk.")
     return 1
+
+
+def lower_case(value: Any) -> Any:
+    """A choice in any letter case."""
+    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _listed(value: Any) -> Any:
@@ -98,6 +103,14 @@ def validate(
     except ValidationError as error:
         found = [problem for fault in error.errors() for problem in _explain(fault, document, model)]
         return None, document.problems + found
+
+
+def checked(model: type[Model], **given: Any) -> Model:
+    """A model from arguments in code or on the command line."""
+    found, problems = validate(Document(given), model)
+    if found is None:
+        raise InputError(*problems)
+    return found
 
 
 def _explain(fault: Mapping[str, Any], document: Document, model: type[BaseModel]) -> Iterator[Problem]:

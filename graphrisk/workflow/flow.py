@@ -48,7 +48,7 @@ class Flow:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``graphrisk flow --json`` prints."""
-        nodes = {
+        nodes: dict[str, dict[str, Any]] = {
             node: {
                 "name": self.workflow.label(node),
                 "kind": fields.kind,
@@ -61,7 +61,8 @@ class Flow:
         warnings = [
             f'The {factor} risk at "{node}" has no frequency yet: an assessment must fill it in.'
             for node, figures in nodes.items()
-            for factor in [f for f, rate in dict(figures["loss_rate"]).items() if rate is None]  # type: ignore[arg-type]
+            for factor, rate in figures["loss_rate"].items()
+            if rate is None
         ]
         workflow = self.workflow
         return {

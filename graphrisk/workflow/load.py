@@ -40,15 +40,10 @@ def outline(workflow: Workflow) -> tuple[dict[str, str], list[Link]]:
 def problems_of(workflow: Workflow) -> list[Problem]:
     """What is wrong with a workflow whose fields are each in order."""
     problems = _structure_problems(workflow._document, *outline(workflow))
-    if workflow.volume is None:
-        problems += [
-            Problem(
-                f'"{node}" has a risk per_visit, but the workflow has no volume.', "Add `volume`: cases a year.", at
-            )
-            for node, fields in workflow.nodes.items()
-            if any(risk.per_visit is not None for risk in fields.risks)
-            for at in [workflow.place("nodes", node)]
-        ][:1]
+    counted = [node for node, fields in workflow.nodes.items() if any(r.per_visit is not None for r in fields.risks)]
+    if counted and workflow.volume is None:
+        message = f'"{counted[0]}" has a risk per_visit, but the workflow has no volume.'
+        problems.append(Problem(message, "Add `volume`: cases a year.", workflow.place("nodes", counted[0])))
     return problems
 
 

@@ -1,24 +1,20 @@
 """A workflow as its file describes it."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from graphrisk import limits
 from graphrisk.errors import Place, refusal
 from graphrisk.fields import BusinessLineField, FactorField, FrequencyField, SeverityField, Tagged
-from graphrisk.reading.schema import ONE_OR_MORE, Format, Name, NonNegative, Positive, Probability, Section
+from graphrisk.reading.schema import ONE_OR_MORE, Format, Name, NonNegative, Positive, Probability, Section, lower_case
 from graphrisk.reading.yaml import Document
 
 if TYPE_CHECKING:
     import networkx
 
 
-def _lower_case(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-Kind = Annotated[Literal["start", "task", "decision", "control", "fork", "join", "end"], BeforeValidator(_lower_case)]
+Kind = Annotated[Literal["start", "task", "decision", "control", "fork", "join", "end"], BeforeValidator(lower_case)]
 
 
 class Risk(Tagged):

@@ -1,0 +1,70 @@
+"""One column of a table. Each distinct cell is held, and so interpreted, only once."""
+
+import datetime
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from graphrisk.errors import InputError, Place, Problem
+from graphrisk.reading.rows import cell_name
+
+# In a column of amounts or dates these mean "no value". In a column of names they are names.
+NO_VALUE = frozenset({"", "-", "–", "—", "--", "?", ".", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n"})
+_MOST_PROBLEMS = 200
+
+
+def text_of(cell: Any) -> str:
+    """A cell as a name: without outer spaces, and with whole numbers as Excel shows them."""
+    if isinstance(cell, str):
+        return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Row i holds `values[codes[i]]` and stands on line `lines[i]`."""
+
+    header: str
+    position: int
+    codes: np.ndarray
+    values: list[Any]
+    lines: np.ndarray
+    file: str
+    sheet: str | None = None
+    delimiter: str | None = None
+
+    def place(self, row: int) -> Place:
+        """Where a row of this column stands."""
+        line = int(self.lines[row])
+        return Place(self.file, line, cell_name(self.sheet, self.position, line) if self.sheet else None)
+
+    def place_of(self, code: int) -> Place:
+        """Where a value first occurs."""
+        return self.place(int(np.argmax(self.codes == code)))
+
+    def rows(self, kept: np.ndarray) -> "Column":
+        """The column with only the rows that `kept` selects."""
+        used, codes = np.unique(self.codes[kept], return_inverse=True)
+        return replace(self, codes=codes, values=[self.values[code] for code in used.tolist()], lines=self.lines[kept])
+
+    def each(self, read: Callable[[Any], Any], dtype: Any = object) -> np.ndarray:
+        """`read` of every row."""
+        return np.fromiter(map(read, self.values), dtype, len(self.values))[self.codes]
+
+    def texts(self) -> np.ndarray:
+        """Every row as a name; blank ones are empty."""
+        return self.each(text_of)
+
+    def problems(self, faults: dict[int, InputError]) -> list[Problem]:
+        """A problem for each row whose value, by its code, has a fault."""
+        rows: Iterable[int] = np.flatnonzero(np.isin(self.codes, list(faults)))[:_MOST_PROBLEMS] if faults else ()
+        return [
+            Problem(f"{self.header}: {problem.message}", problem.remedy, self.place(row))
+            for row in rows
+            for problem in faults[int(self.codes[row])].problems
+        ]
