@@ -1,0 +1,76 @@
+"""Operational risk from process graphs: VaR, CVaR, what drives them, and capital.
+
+The names listed here are the whole public API. Each is loaded on first use, so importing the package is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from graphrisk.version import __version__
+
+if TYPE_CHECKING:
+    from graphrisk.distributions.derived import Above
+    from graphrisk.distributions.families import GPD, BetaGPD, Exponential, Lognormal
+    from graphrisk.distributions.frequency import Binomial, NegativeBinomial, Poisson
+    from graphrisk.errors import InputError
+    from graphrisk.evidence.losses import read_losses
+    from graphrisk.portfolio import Cell, Portfolio
+    from graphrisk.report.charts.catalogue import plot
+    from graphrisk.report.output import write_report
+    from graphrisk.study.load import Study, load_study
+    from graphrisk.study.results import Results, load_results
+    from graphrisk.study.run import run
+    from graphrisk.workflow.flow import solve_flow
+    from graphrisk.workflow.load import load_workflow
+
+_HOMES = {
+    "distributions.derived": "Above",
+    "distributions.families": "GPD BetaGPD Exponential Lognormal",
+    "distributions.frequency": "Binomial NegativeBinomial Poisson",
+    "errors": "InputError",
+    "evidence.losses": "read_losses",
+    "portfolio": "Cell Portfolio",
+    "report.charts.catalogue": "plot",
+    "report.output": "write_report",
+    "study.load": "Study load_study",
+    "study.results": "Results load_results",
+    "study.run": "run",
+    "workflow.flow": "solve_flow",
+    "workflow.load": "load_workflow",
+}
+
+__all__ = [
+    "GPD",
+    "Above",
+    "BetaGPD",
+    "Binomial",
+    "Cell",
+    "Exponential",
+    "InputError",
+    "Lognormal",
+    "NegativeBinomial",
+    "Poisson",
+    "Portfolio",
+    "Results",
+    "Study",
+    "__version__",
+    "load_results",
+    "load_study",
+    "load_workflow",
+    "plot",
+    "read_losses",
+    "run",
+    "solve_flow",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,7 +9,7 @@ from graphrisk.distributions.frequency import Frequency, Poisson
 from graphrisk.distributions.mapping import frequency_from, severity_from
 from graphrisk.distributions.severity import Severity
 from graphrisk.reading.schema import Name, Section, read_number
-from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy, business_line, event_type
+from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy, business_line, cause, event_type
 
 
 def _taxonomy(info: ValidationInfo) -> Taxonomy:
@@ -37,6 +37,7 @@ def _severity(given: Any) -> Severity:
 FactorField = Annotated[Name, AfterValidator(_factor)]
 EventTypeField = Annotated[Name, AfterValidator(event_type)]
 BusinessLineField = Annotated[Name, AfterValidator(business_line)]
+CauseField = Annotated[Name, AfterValidator(cause)]
 FrequencyField = Annotated[Frequency, PlainValidator(_frequency)]
 SeverityField = Annotated[Severity, PlainValidator(_severity)]
 
@@ -48,5 +49,11 @@ class Tagged(Section):
     """Basel event type. By default that of the factor."""
     business_line: BusinessLineField | None = None
     """Basel business line."""
+    cause: CauseField | None = None
+    """Category by cause: employee, business_process, relationships, technology or external."""
     tags: dict[Name, Name] = {}
     """Tags of your own, such as `system: core_banking`."""
+
+    def own_tags(self) -> dict[str, str]:
+        """The tags that a cell keeps beside its standard ones."""
+        return self.tags | ({"cause": self.cause} if self.cause else {})

@@ -45,7 +45,10 @@ def write_files(contents: Mapping[Path, bytes | str], inputs: Iterable[Path] = (
     target = Path()
     try:
         for target in contents:
-            if target.exists() and any(source.exists() and target.samefile(source) for source in protected):
+            real = target.resolve()
+            if real.is_dir():
+                raise refusal("cannot be written: it is a folder.", "Name a file.", Place(str(target)))
+            if real.exists() and any(source.exists() and real.samefile(source) for source in protected):
                 raise refusal("is an input and would be overwritten.", "Choose another output.", Place(str(target)))
         for target, content in contents.items():
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -65,10 +68,11 @@ def write_files(contents: Mapping[Path, bytes | str], inputs: Iterable[Path] = (
 
 
 def write_new_files(contents: Mapping[Path, bytes | str]) -> None:
-    """Write files that a user will go on to edit. One that exists with other content is refused, and none is written."""
+    """Write files that a user will go on to edit. If one exists with other content, none is written."""
     for target, content in contents.items():
         wanted = content.encode() if isinstance(content, str) else content
-        if target.exists() and not (target.is_file() and target.read_bytes() == wanted):
+        real = target.resolve()
+        if os.path.exists(real) and not (real.is_file() and real.read_bytes() == wanted):
             raise refusal(
                 "exists already and would be overwritten.", "Choose a new place, or delete it.", Place(str(target))
             )

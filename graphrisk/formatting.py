@@ -41,12 +41,17 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
 
 
+def magnitude(value: float) -> tuple[float, str]:
+    """The power of a thousand in which to count `value`, and its suffix."""
+    return next((pair for pair in _SUFFIXES if pair[0] <= abs(value) < 1e15), (1.0, ""))
+
+
 def amount(value: float | None, currency: str = "") -> str:
     """A rounded amount for a sentence or an axis: ``CHF 6.18m``."""
     if value is None or not math.isfinite(value):
         return number(value)
     rounded = float(f"{value:.3g}")
-    size, suffix = next((pair for pair in _SUFFIXES if pair[0] <= abs(rounded) < 1e15), (1.0, ""))
+    size, suffix = magnitude(rounded)
     return f"{currency} {number(rounded / size)}{suffix}".lstrip()
 
 
@@ -64,7 +69,7 @@ def level(confidence: float | str) -> str:
 
 def counted(count: int, noun: str) -> str:
     """``1 loss``, ``2 losses``."""
-    plural = noun + "es" if noun.endswith("s") else noun + "s"
+    plural = noun + "es" if noun.endswith(("s", "ch")) else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
 
 

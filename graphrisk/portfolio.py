@@ -134,6 +134,10 @@ class Portfolio:
             for hit in shock.hits
             if hit.cell not in ids
         ]
+        names = Counter(shock.id for shock in self.shocks)
+        problems += [
+            Problem(f'{n} shocks have the id "{id}".', "Give each its own.") for id, n in names.items() if n > 1
+        ]
         if not ids:
             problems.append(Problem("the portfolio has no cells.", "Give at least one."))
         raise_if_any(problems)

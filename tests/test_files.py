@@ -44,7 +44,17 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
     assert contents(tmp_path) == {"out": b"notes"}
 
 
-@pytest.mark.parametrize("spelling", ["losses.csv", "out/../losses.csv"])
+def test_a_folder_in_place_of_the_second_file_leaves_the_first_as_it_was(tmp_path):
+    (tmp_path / "a").write_bytes(b"old")
+    (tmp_path / "b").mkdir()
+
+    with pytest.raises(InputError):
+        write_files({tmp_path / "a": "new", tmp_path / "b": "new"})
+
+    assert contents(tmp_path) == {"a": b"old"}
+
+
+@pytest.mark.parametrize("spelling", ["losses.csv", "out/../losses.csv", "new/../losses.csv"])
 def test_an_input_is_never_overwritten(tmp_path, spelling):
     (tmp_path / "losses.csv").write_bytes(b"history")
     (tmp_path / "out").mkdir()

@@ -31,6 +31,11 @@ def checked_levels(levels: Iterable[float]) -> tuple[float, ...]:
     return tuple(sorted({float(level) for level in levels}))
 
 
+def headline_level(levels: Sequence[float]) -> float:
+    """The level that summaries speak of: that of regulatory capital, or else the highest."""
+    return CAPITAL_LEVEL if CAPITAL_LEVEL in levels else max(levels)
+
+
 @dataclass(frozen=True)
 class Figures:
     """The risk measures of one year's loss S, by confidence level.
@@ -80,7 +85,9 @@ class Figures:
                 "expected_loss": self.expected_loss_error,
                 "var": self.value_at_risk_error,
                 "cvar": self.conditional_value_at_risk_error,
-                "unexpected_loss": {at: error + self.expected_loss_error for at, error in self.value_at_risk_error.items()},
+                "unexpected_loss": {
+                    at: error + self.expected_loss_error for at, error in self.value_at_risk_error.items()
+                },
             },
         }
 

@@ -48,4 +48,6 @@ def empirical_figures(ordered: np.ndarray, years: int, levels: Sequence[float], 
         return mean, Z_95 * math.sqrt(max(float(np.einsum("i,i", excess, excess)) / years - mean**2, 0.0) / years)
 
     excess, error = np.array([excess_over(value) for value in var]).T / np.subtract(1, levels)
-    return Figures.of(levels, *excess_over(0.0), np.array([var, var + excess, np.maximum(high - var, var - low), error]))
+    return Figures.of(
+        levels, *excess_over(0.0), np.array([var, var + excess, np.maximum(high - var, var - low), error])
+    )

@@ -88,14 +88,18 @@ class Exact(Engine):
         tail_means = np.repeat(transforms.expected[:, None], len(levels), axis=1)
         grids = [Grid(*pair) for pair in zip(total.spans[0], total.sizes[0].tolist(), strict=True)]
         for grid in {grid for grid in grids if grid.size}:
-            columns = np.array(sorted((c for c, other in enumerate(grids) if other == grid), key=all_levels.__getitem__))
+            columns = np.array(
+                sorted((c for c, other in enumerate(grids) if other == grid), key=all_levels.__getitem__)
+            )
             (whole,) = transforms.terms([everything], np.array([grid.step]), grid.size)
             found = read(lattice(grid.size).survival(transforms.stand_alone(whole)), 1 - all_levels[columns])
             # Taking the difference on one grid cancels that grid's error.
             left = self._quantiles_without(whole, rows, grid, 1 - all_levels[columns])
             without[:, columns] = var[columns] + (left - found.quantile) * grid.step
             if (asked := columns < len(levels)).any():
-                share = partial(transforms.tail_means, whole, step=grid.step, grid=lattice(grid.size), points=found.point[0, asked])
+                share = partial(
+                    transforms.tail_means, whole, step=grid.step, grid=lattice(grid.size), points=found.point[0, asked]
+                )
                 parts = on_threads(share, _batches(everything, grid.size), "Euler's allocation")
                 tail_means[np.ix_(everything, columns[asked])] = np.concatenate(list(parts))
         self._solve_large_changes(without, var, everything, rows, all_levels.tolist())
@@ -119,7 +123,12 @@ class Exact(Engine):
         return np.concatenate(list(on_threads(work, _batches(rows, grid.size), "Contributions")))
 
     def _solve_large_changes(
-        self, without: np.ndarray, var: np.ndarray, everything: np.ndarray, rows: Sequence[np.ndarray], levels: list[float]
+        self,
+        without: np.ndarray,
+        var: np.ndarray,
+        everything: np.ndarray,
+        rows: Sequence[np.ndarray],
+        levels: list[float],
     ) -> None:
         unsure = ~(abs(var - without) <= _SMALL_CHANGE * var)
         again = np.flatnonzero(unsure.any(axis=1))

@@ -80,7 +80,9 @@ def _at(packed: Packed, stream: int, amount: float) -> tuple[float, float, float
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
-def _add_limited_means(packed: Packed, stream: int, step: float, weight: float, out: np.ndarray, flat: np.ndarray) -> None:
+def _add_limited_means(
+    packed: Packed, stream: int, step: float, weight: float, out: np.ndarray, flat: np.ndarray
+) -> None:
     start, size = 0, len(out)
     for panel in range(packed.first[stream], packed.last[stream]):
         left, right = packed.edges[panel, 0], packed.edges[panel, 1]

@@ -20,7 +20,9 @@ def plan_of(portfolio: Portfolio, seed: int) -> Plan:
     which = [shapes.setdefault(shape, len(shapes)) for shape, _ in parts]
     pooled = [stream.shock < 0 and isinstance(stream.frequency, Poisson) for stream in streams]
     laws = [s.frequency.scaled(BLOCK) if whole else s.frequency for s, whole in zip(streams, pooled, strict=True)]
-    counted = [("cell", cell.id) for cell in portfolio.cells] + [("shock", s.id) for s in portfolio.shocks for _ in s.hits]
+    counted = [("cell", cell.id) for cell in portfolio.cells] + [
+        ("shock", s.id) for s in portfolio.shocks for _ in s.hits
+    ]
     sized = [(cell.id,) for cell in portfolio.cells]
     hits = [(shock.id, hit.cell, number) for shock in portfolio.shocks for number, hit in enumerate(shock.hits)]
     return Plan(

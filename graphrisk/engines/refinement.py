@@ -62,7 +62,9 @@ class Refinement:
     def solve(self, guess: Callable[[int], float], largest: int, label: str = "") -> Solution:
         """Start each row near `guess(row)`, its highest quantile, and use at most `largest` points."""
         self.largest = largest
-        grids = {row: Grid(_HEADROOM * guess(row), SMALLEST_GRID) for row in np.flatnonzero(self.pending[:, -1]).tolist()}
+        grids = {
+            row: Grid(_HEADROOM * guess(row), SMALLEST_GRID) for row in np.flatnonzero(self.pending[:, -1]).tolist()
+        }
         for _ in range(_MOST_ROUNDS):
             by_size = defaultdict(list)
             for row, grid in grids.items():
@@ -84,7 +86,9 @@ class Refinement:
         with np.errstate(all="ignore"):  # Quantiles past the grid, and infinite means, pass through as inf and NaN.
             measures = self._measures(self.survivals(rows, steps, size), steps[:, None], self.means[rows, None])
             relative = measures[:, 2] / abs(measures[:, 0])
-            relative = np.where(np.isinf(self.means[rows, None]), relative, np.maximum(relative, measures[:, 3] / measures[:, 1]))
+            relative = np.where(
+                np.isinf(self.means[rows, None]), relative, np.maximum(relative, measures[:, 3] / measures[:, 1])
+            )
         relative = np.where((measures[:, 0] > 0) & (relative >= 0), relative, np.inf)
         pending = self.pending[rows]
         at, level = np.nonzero(pending & (relative < self.best.relative_error[rows]))
@@ -95,7 +99,8 @@ class Refinement:
         pending &= relative > self.tolerance
         self.pending[rows] = pending
         moves = [
-            (rows[at], self._next(*batch[at], measures[at, 0], relative[at])) for at in np.flatnonzero(pending.any(axis=1))
+            (rows[at], self._next(*batch[at], measures[at, 0], relative[at]))
+            for at in np.flatnonzero(pending.any(axis=1))
         ]
         return [(row, grid) for row, grid in moves if grid]
 
@@ -104,10 +109,10 @@ class Refinement:
         widths = steps * np.array([1.0, 2.0, 4.0])[:, None, None]
         var = widths * [reading.quantile for reading in readings]
         cvar = var + (means - widths * [reading.below for reading in readings]) / self.tails
-        # The error falls about fourfold with each halving of the step, so the change from the coarser grid is three
-        # times what is left. The third grid guards against two that agree by chance.
+        # The error falls about fourfold with each halving of the step, but more slowly where very many losses are far
+        # smaller than a step, hence the margin. The third grid guards against two that agree by chance.
         both = np.array([var, cvar])
-        errors = np.maximum(abs(both[:, 0] - both[:, 1]), abs(both[:, 1] - both[:, 2]) / 4)
+        errors = np.maximum(2 * abs(both[:, 0] - both[:, 1]), abs(both[:, 1] - both[:, 2]))
         errors += _TABLE_ERROR * abs(both[:, 0])
         errors[0] += steps * readings[0].doubt
         errors[1] += steps * np.minimum(readings[0].doubt, 1.0) ** 2

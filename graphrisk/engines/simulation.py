@@ -157,7 +157,13 @@ class Simulation(Engine):
                 euler[:] = math.inf
             if math.isnan(figures.expected_loss_error):
                 euler_error[:] = math.nan
-            return figures, var - left, error, euler / tail_years[: len(levels)], euler_error / tail_years[: len(levels)]
+            return (
+                figures,
+                var - left,
+                error,
+                euler / tail_years[: len(levels)],
+                euler_error / tail_years[: len(levels)],
+            )
 
         figures, *arrays = zip(*self._for_each(groups, read, "Contributions"), strict=True)
         return Breakdown(list(figures), *map(np.array, arrays))

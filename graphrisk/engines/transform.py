@@ -101,7 +101,9 @@ class Transforms:
             result[row] += self.of_shock(shock, everything - hits) - self.of_shock(shock, everything)
         return result
 
-    def tail_means(self, whole: Terms, streams: np.ndarray, step: float, grid: Lattice, points: np.ndarray) -> np.ndarray:
+    def tail_means(
+        self, whole: Terms, streams: np.ndarray, step: float, grid: Lattice, points: np.ndarray
+    ) -> np.ndarray:
         """E[loss of the stream; S > point] for each of `streams`, and each of `points` in steps.
 
         The transform of (stream's loss) x (probability of S) is that of S times z d/dz of the stream's log transform.

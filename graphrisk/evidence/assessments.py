@@ -64,7 +64,9 @@ def read_assessments(
     numeric = frequency.each(lambda cell: is_amount(cell) and text_of(cell) not in taxonomy.frequency_classes, bool)
     given = iter(numbers(frequency.rows(numeric)))
     classes = _labels(table, "frequency", lambda text: _class_of(text, taxonomy), problems)
-    rates = [next(given) if plain else name and taxonomy.rate(name) for plain, name in zip(numeric, classes, strict=True)]
+    rates = [
+        next(given) if plain else name and taxonomy.rate(name) for plain, name in zip(numeric, classes, strict=True)
+    ]
     fields: tuple[Any, ...] = (
         table.texts("process"),
         _labels(table, "factor", taxonomy.factor, problems),

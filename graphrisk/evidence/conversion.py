@@ -1,5 +1,6 @@
 """Bringing amounts to one currency and to the prices of one year."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,8 +9,11 @@ from pydantic import BeforeValidator
 
 from graphrisk.errors import Place, Problem, raise_if_any, refusal
 from graphrisk.formatting import listed
+from graphrisk.reading.amounts import is_amount, read_amounts
 from graphrisk.reading.column import Column
+from graphrisk.reading.roles import Role
 from graphrisk.reading.schema import Count, Name, Positive, Section
+from graphrisk.reading.table import TableFile, read_table
 
 _EVERY_YEAR = 0
 
@@ -64,3 +68,13 @@ def conversion_factors(
         factors *= index[base] / look_up(index, np.arange(len(years)), "price index")
     raise_if_any(problems)
     return factors
+
+
+def read_price_index(path: Path) -> dict[float, float]:
+    """A table with a column of years and one of index values."""
+    roles = Role("year", "jahr,date,period"), Role("index", "cpi,price index", "index,cpi", looks=is_amount)
+    table = read_table(path, TableFile(file=str(path)), roles)
+    table.require(*roles)
+    years, values = (read_amounts(table.roles[role.name]) for role in roles)
+    raise_if_any(years.problems + values.problems)
+    return dict(zip(years.values.tolist(), values.values.tolist(), strict=True))

@@ -58,7 +58,9 @@ class Tail:
         if self.xi >= 0.999:
             return math.inf, math.nan
         return self._with_error(
-            lambda excess, share: self.threshold + (self._excess_at(excess, share, level) + excess.scale) / (1 - excess.xi)
+            lambda excess, share: (
+                self.threshold + (self._excess_at(excess, share, level) + excess.scale) / (1 - excess.xi)
+            )
         )
 
     @staticmethod

@@ -53,13 +53,19 @@ class Likelihood:
         mass, by_xi = in_body.sum(), (hazard - eased) / xi - eased if xi > 1e-9 else scaled**2 / 2 - scaled
         by_shape = (self.logs @ in_body - mass * (digamma([a, b]) - digamma(a + b))) * [a, b]
         by_weight = in_tail.sum() - mass * weight / (1 - weight)
-        return -float(self.weights @ both), -np.array([*by_shape, in_tail @ ((1 + xi) * eased - 1), by_weight, in_tail @ by_xi])
+        return -float(self.weights @ both), -np.array(
+            [*by_shape, in_tail @ ((1 + xi) * eased - 1), by_weight, in_tail @ by_xi]
+        )
 
-    def polish(self, point: np.ndarray, free_xi: bool) -> Peak:
-        """The peak nearest to `point`."""
+    def polish(self, point: np.ndarray, free_xi: bool, hold_scale: bool = False) -> Peak:
+        """The peak nearest to `point`, or with `hold_scale` the best fit that keeps its GPD's scale."""
         bounds = np.column_stack([_LOW, _HIGH * [1, 1, 1, 1, free_xi]])
         start = np.clip(point, *bounds.T)
-        found = minimize(self.loss_and_slope, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-12})
+        if hold_scale:
+            bounds[2] = start[2]
+        found = minimize(
+            self.loss_and_slope, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-12}
+        )
         a, b, scale, weight = np.clip(np.exp(found.x[:4]), [0.05, 1, 0, 0], [10, 1e4, np.inf, 0.5]).tolist()
         return Peak(BetaGPD(a, b, float(found.x[4]), scale, weight), -float(found.fun))
 
@@ -81,7 +87,9 @@ class Likelihood:
         tail_mass, body_mass = in_tail.sum(axis=1) + 1e-300, in_body.sum(axis=1) + 1e-300
         slope = in_body @ self.logs.T / body_mass[:, None] - digamma(shape) + digamma(shape.sum(axis=1))[:, None]
         own, shared = zeta(2, shape), zeta(2, shape.sum(axis=1))[:, None]
-        coupling = shared * (slope / own).sum(axis=1, keepdims=True) / (1 - shared * (1 / own).sum(axis=1, keepdims=True))
+        coupling = (
+            shared * (slope / own).sum(axis=1, keepdims=True) / (1 - shared * (1 / own).sum(axis=1, keepdims=True))
+        )
         step = (slope + coupling) / own
         # Where a bound holds one parameter, the other moves on its own.
         held = (shape + step < np.exp(_LOW[:2])) | (shape + step > np.exp(_HIGH[:2]))
@@ -102,7 +110,9 @@ def _starts(shares: np.ndarray) -> np.ndarray:
     rng = np.random.default_rng(0)
     ordered = np.sort(shares)
     cuts = [(1 - size, 1.0) for size in (0.002, 0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5)]
-    cuts += [(0.0, size) for size in (0.002, 0.01, 0.03, 0.1, 0.25, 0.5)] + [(x / 10, x / 10 + 0.3) for x in range(1, 7)]
+    cuts += [(0.0, size) for size in (0.002, 0.01, 0.03, 0.1, 0.25, 0.5)] + [
+        (x / 10, x / 10 + 0.3) for x in range(1, 7)
+    ]
     points = []
     for low, high in cuts:
         in_tail = np.zeros(len(ordered), dtype=bool)

@@ -186,8 +186,10 @@ def _data_rows(columns: list[Column], headers: list[str]) -> tuple[np.ndarray, l
         if not leading.any():
             continue
         special = column.each(
-            lambda cell, header=column.header: isinstance(cell, str)  # type: ignore[misc]
-            and (cell == header or cell.startswith("#") or bool(_TOTAL.match(cell.strip()))),
+            lambda cell, header=column.header: (
+                isinstance(cell, str)  # type: ignore[misc]
+                and (cell == header or cell.startswith("#") or bool(_TOTAL.match(cell.strip())))
+            ),
             bool,
         )
         for row in np.flatnonzero(leading & (special | ((counts == 1) & (usual > 1)))).tolist():

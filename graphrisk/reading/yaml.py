@@ -58,7 +58,7 @@ def parse_yaml(text: str, file: str) -> Document:
     builder = _Builder(file)
     try:
         data = builder.document(CParser(_mend_indentation(text).encode(errors="replace")))
-    except YAMLError as error:
+    except (YAMLError, UnicodeError) as error:
         mark = getattr(error, "problem_mark", None)
         what = getattr(error, "problem", None) or getattr(error, "reason", "unreadable text")
         what = what.decode() if isinstance(what, bytes) else what

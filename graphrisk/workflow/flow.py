@@ -55,6 +55,7 @@ class Flow:
                 "visits": self.visits[node],
                 "escape": {factor: escapes[node] for factor, escapes in self.escapes.items()},
                 "loss_rate": {risk.factor: getattr(self.frequency(node, risk), "mean", None) for risk in fields.risks},
+                "detects": fields.detects,
             }
             for node, fields in self.workflow.nodes.items()
         }
@@ -70,6 +71,7 @@ class Flow:
             "name": workflow.name,
             "volume": workflow.volume,
             "nodes": nodes,
+            "edges": [edge.model_dump(by_alias=True) for edge in workflow.edges],
             "warnings": warnings,
         }
 

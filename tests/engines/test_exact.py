@@ -38,8 +38,9 @@ def assert_measures(figures, var, cvar):
 
 
 COUNTS = {
-    **{f"poisson {rate:g}": (Poisson(rate), stats.poisson(rate)) for rate in (0.0005, 0.0011, 0.2, 3, 150, 1e4)},
+    **{f"poisson {rate:g}": (Poisson(rate), stats.poisson(rate)) for rate in (0.0005, 0.0011, 0.2, 3, 150, 1e4, 1e6)},
     "negative binomial": (NegativeBinomial(6, 24), stats.nbinom(2, 0.25)),
+    "wild negative binomial": (NegativeBinomial.from_successes(0.3, 0.01), stats.nbinom(0.3, 0.01)),
     "binomial": (Binomial(12, 0.3), stats.binom(12, 0.3)),
     "one certain loss": (Binomial(1, 1), stats.binom(1, 1)),
 }
@@ -145,12 +146,11 @@ def test_shock_that_hits_two_cells_brings_losses_in_pairs():
     assert_within_stated_error(Exact(portfolio).total(LEVELS), SumOfExponentials(pairs, 100))
 
 
-def test_a_tolerance_out_of_reach_is_said():
+def test_a_tolerance_out_of_reach_is_said_and_the_error_still_holds():
     engine = Exact(Portfolio([Cell("a", 1e4, Exponential(1))]), tolerance=1e-6)
     engine.largest_grid = 2048
-    figures = engine.total(LEVELS)
 
-    assert figures.value_at_risk_error[0.99] > 1e-6 * figures.value_at_risk[0.99]
+    assert_within_stated_error(engine.total(LEVELS), SumOfExponentials(stats.poisson(1e4), 1), tolerance=1)
     assert "could not bring" in engine.warnings[0]
 
 

@@ -1,0 +1,1 @@
+"""What drives the figures: contributions, RiSC, and how far the figures can be trusted."""

@@ -1,0 +1,60 @@
+"""The shape of the yearly loss, and the simulation held against the exact figures."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from graphrisk.engines.base import Engine, Figures, headline_level
+from graphrisk.engines.exact import Exact
+from graphrisk.engines.simulation import Simulation
+from graphrisk.engines.smoothing import smooth_tail
+from graphrisk.formatting import level as level_text
+from graphrisk.formatting import listed
+
+_LEVELS = np.concatenate([[0.001, 0.002, 0.005], np.arange(1, 90) / 100, 1 - np.geomspace(0.1, 1e-4, 46)]).round(7)
+_BINS = 70
+
+
+def shape_of(engine: Engine, levels: Sequence[float]) -> dict[str, Any]:
+    """Quantiles and a histogram, good enough to draw."""
+    if isinstance(engine, Simulation):
+        drawn = _LEVELS[(1 - _LEVELS) * engine.years >= 1]
+        quantiles = np.quantile(engine.ordered, drawn, method="inverted_cdf")
+    else:
+        rough, drawn = Exact(engine.portfolio, tolerance=2e-3), _LEVELS
+        rough.largest_grid = 2**15
+        quantiles = np.array(list(rough.total(drawn.tolist()).value_at_risk.values()))
+    quantiles = np.maximum.accumulate(np.nan_to_num(quantiles))
+    top = float(np.interp(headline_level(levels), drawn, quantiles)) or quantiles[-1] or 1.0
+    bottom = quantiles[0] if quantiles[0] > 0.3 * top else 0.0
+    edges = np.linspace(bottom, top + 0.08 * (top - bottom) + 1e-9 * top, _BINS + 1)
+    reached = -np.expm1(np.interp(edges[1:], quantiles, np.log1p(-drawn), left=0.0))
+    return {"levels": drawn, "quantiles": quantiles, "edges": edges, "probabilities": np.diff(reached, prepend=0.0)}
+
+
+def cross_check(simulation: Simulation, exact: Figures | None, levels: Sequence[float]) -> dict[str, Any]:
+    """The simulation's own figures, their smoothed tails, and whether the `exact` ones lie within its reach."""
+    empirical = simulation.total(levels)
+    result = {
+        "years": simulation.years,
+        "seed": simulation.seed,
+        "empirical": empirical.to_dict(),
+        "pot": smooth_tail(simulation.ordered, empirical, levels),
+    }
+    if exact is None:
+        return result
+    # Twice the 95% interval is about four standard errors, which chance passes once in 10,000 tries.
+    apart = [
+        level_text(level)
+        for level, value in exact.value_at_risk.items()
+        if math.isfinite(reach := 2 * empirical.value_at_risk_error[level] + exact.value_at_risk_error[level])
+        and abs(value - empirical.value_at_risk[level]) > reach + 1e-4 * value
+    ]
+    if apart:
+        simulation.warn(
+            f"The engines disagree on VaR at {listed(apart)} by more than their errors allow. Do not rely on these "
+            "figures until another seed or more years explain it."
+        )
+    return result | {"agrees": not apart}

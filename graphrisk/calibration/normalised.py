@@ -1,0 +1,84 @@
+"""The severity that all assessed risks share: a loss as a share of its maximum (Ebnöther 2002, section 2.4)."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from graphrisk.distributions.families import BetaGPD, Lognormal
+from graphrisk.distributions.severity import Severity
+from graphrisk.fitting.mixture import Likelihood, Peak, fit_stepwise, joint_peaks, point_of
+from graphrisk.reading.schema import Section, lower_case
+
+FEWEST_LOSSES = 30
+FEWEST_DISTINCT = 10
+# The mean loss is 11% of the maximum, and about one loss in a hundred passes it.
+DEFAULT_SHAPE = BetaGPD(a=0.55, b=7.0, xi=0.0, scale=0.4, tail_weight=0.106)
+CRITICAL_RATIO = 3.8415  # Chi-square with one degree of freedom, at 95%.
+# How far a rival's log likelihood may fall short of the best: by one standard error, and by the 95% test.
+NEARLY_AS_LIKELY, NOT_REJECTED = 0.5, CRITICAL_RATIO / 2
+
+
+class Method(Section):
+    """How the normalised severity is fitted."""
+
+    model: Annotated[Literal["beta_gpd", "lognormal"], BeforeValidator(lower_case)] = "beta_gpd"
+    method: Annotated[Literal["joint", "stepwise"], BeforeValidator(lower_case)] = "joint"
+    """`joint` is maximum likelihood; `stepwise` is the recipe of Ebnöther 2002."""
+    tail: Annotated[Literal["auto", "exponential", "gpd"], BeforeValidator(lower_case)] = "auto"
+    """`auto` keeps xi = 0 unless a likelihood-ratio test rejects it."""
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """A fit. `peaks` are the other local maxima of its likelihood; `heavier` is a fit with xi free that was not kept."""
+
+    severity: Severity
+    log_likelihood: float
+    likelihood_ratio: float | None = None
+    peaks: tuple[Peak, ...] = ()
+    heavier: Peak | None = None
+
+
+def is_enough(shares: np.ndarray) -> bool:
+    """Whether a history can carry a fit."""
+    return len(shares) >= FEWEST_LOSSES and len(np.unique(np.log(shares).round(6))) >= FEWEST_DISTINCT
+
+
+def calibrate(shares: np.ndarray, how: Method) -> Calibrated:
+    """Fit losses that have been divided by their maxima."""
+    if how.model == "lognormal":
+        severity = Lognormal(float(np.log(shares).mean()), float(np.log(shares).std()))
+        return Calibrated(severity, float(severity.log_pdf(shares).sum()))
+    if how.method == "stepwise":
+        peak = fit_stepwise(shares, how.tail, CRITICAL_RATIO)
+        return Calibrated(peak.severity, peak.log_likelihood)
+    light = joint_peaks(shares, free_xi=False)
+    if how.tail == "exponential":
+        return Calibrated(light[0].severity, light[0].log_likelihood, None, light[1:])
+    heavy = joint_peaks(shares, free_xi=True, exponential=light)
+    ratio = max(2 * (heavy[0].log_likelihood - light[0].log_likelihood), 0.0)
+    if how.tail == "gpd" or ratio > CRITICAL_RATIO:
+        return Calibrated(heavy[0].severity, heavy[0].log_likelihood, ratio, heavy[1:])
+    heavier = heavy[0] if heavy[0].severity.xi > 1e-3 else None
+    return Calibrated(light[0].severity, light[0].log_likelihood, ratio, light[1:], heavier)
+
+
+def rivals(shares: np.ndarray, fit: Calibrated, how: Method) -> list[Peak]:
+    """Fits that the data do not reject: other peaks, and the best ones with a shorter or longer tail."""
+    if not isinstance(fit.severity, BetaGPD) or how.method != "joint":
+        return []
+    likelihood, floor = Likelihood(shares), fit.log_likelihood - NOT_REJECTED
+    found = [peak for peak in fit.peaks if peak.log_likelihood >= floor]
+    stride = min(0.15, 0.6 / np.sqrt(max(len(shares) * fit.severity.tail_weight, 1)))
+    for step in (-stride, stride):
+        point = point_of(fit.severity)
+        for count in range(12):
+            point[2] += step * 1.15**count
+            peak = likelihood.polish(point, fit.severity.xi > 0, hold_scale=True)
+            if peak.log_likelihood < floor:
+                break
+            found.append(peak)
+            point = point_of(peak.severity)
+    return found

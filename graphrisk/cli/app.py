@@ -1,0 +1,65 @@
+"""The commands, and what becomes of errors."""
+
+import io
+import os
+import sys
+from importlib.metadata import entry_points
+from typing import Annotated
+
+import typer
+
+from graphrisk.cli import losses, study, workflows
+from graphrisk.cli.terminal import showing_progress
+from graphrisk.errors import InputError
+from graphrisk.version import __version__
+
+BAD_INPUT = 2
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"graphrisk {__version__}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the release.")
+    ] = False,
+) -> None:
+    """Operational risk from process graphs: VaR, CVaR, what drives them, and capital.
+
+    Start with `graphrisk demo`.
+    """
+
+
+def _app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_top,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for module in (study, losses, workflows):
+        for name, command in module.COMMANDS.items():
+            app.command(name)(command)
+    for extension in entry_points(group="graphrisk.commands"):
+        app.add_typer(extension.load(), name=extension.name)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    # The matrices here are small, and threads inside them would only compete with our own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A legacy console must not fail on a name that it cannot show.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with showing_progress():
+            _app()(arguments, prog_name="graphrisk")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,64 @@
+"""Commands on one workflow."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from graphrisk.cli.options import Json
+from graphrisk.cli.terminal import show, warn
+from graphrisk.errors import Place, refusal
+from graphrisk.files import write_files
+from graphrisk.formatting import jsonable
+
+if TYPE_CHECKING:
+    from graphrisk.workflow.model import Workflow
+
+WorkflowPath = Annotated[Path, Argument(metavar="WORKFLOW", help="A workflow file.")]
+InStudy = Annotated[
+    Path | None, Option("--study", metavar="STUDY", help="The study whose own factors and classes the workflow uses.")
+]
+
+
+def _load(path: Path, study: Path | None) -> "Workflow":
+    from graphrisk.workflow.load import load_workflow
+
+    if study is None:
+        return load_workflow(path)
+    from graphrisk.study.load import load_draft
+
+    return load_workflow(path, load_draft(study).taxonomy)
+
+
+def flow(
+    path: WorkflowPath,
+    draw: Annotated[Path | None, Option(metavar="FILE", help="Draw it as .svg, .png, .pdf or .dot.")] = None,
+    study: InStudy = None,
+    as_json: Json = False,
+) -> None:
+    """Show the visits, escapes and loss rates of one workflow."""
+    from graphrisk.tables import evidence
+    from graphrisk.workflow.flow import solve_flow
+
+    found = jsonable(solve_flow(_load(path, study)).to_dict())
+    if draw:
+        from graphrisk.report import diagram
+
+        if (format := draw.suffix[1:].lower()) not in diagram.FORMATS:
+            raise refusal(
+                "is no picture that can be drawn.", "End its name in .svg, .png, .pdf or .dot.", Place(str(draw))
+            )
+        if not diagram.fits(found):
+            raise refusal(
+                f"has more than {diagram.MOST_NODES} nodes, too many to draw.", "Leave out --draw.", Place(str(path))
+            )
+        write_files({draw: diagram.draw(found, format=format)}, [path])
+    if as_json:
+        print(json.dumps(found, indent=1))
+    else:
+        show(evidence.flow(found))
+    warn(found["warnings"])
+
+
+COMMANDS: dict[str, Any] = {"flow": flow}

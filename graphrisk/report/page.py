@@ -1,0 +1,74 @@
+"""Results as one HTML file that needs nothing else."""
+
+from collections import defaultdict
+from functools import cache, partial
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from graphrisk import formatting
+from graphrisk.report.charts.canvas import svg_of
+from graphrisk.report.charts.catalogue import chart
+from graphrisk.report.diagram import inline_svg
+from graphrisk.tables import listing as cells
+from graphrisk.tables import summary
+from graphrisk.tables.listing import Data
+from graphrisk.tables.outcome import Outcome, listing
+from graphrisk.version import __version__
+
+MOST_DIAGRAMS = 25
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("graphrisk.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    helpers = (formatting.level, formatting.percent, formatting.number, formatting.counted, formatting.listed)
+    environment.filters.update(
+        {helper.__name__: helper for helper in (*helpers, cells.parameters_text, summary.once_in)}
+    )
+    return environment
+
+
+def page(outcome: Outcome) -> str:
+    """The report of `outcome`."""
+
+    def picture(name: str) -> Markup:
+        figure = chart(outcome, name)
+        return Markup(svg_of(figure) if figure else "")
+
+    helpers = {
+        "table": partial(listing, outcome),
+        "chart": picture,
+        "money": partial(cells.money, outcome),
+        "name_of": partial(cells.name_of, outcome),
+        "unit": cells.unit_of(outcome),
+        "version": __version__,
+    }
+    if outcome.kind == "run":
+        helpers |= {
+            "at": cells.headline(outcome),
+            "findings": summary.sentences(outcome),
+            "diagrams": _diagrams(outcome),
+        }
+    return _environment().get_template(f"{outcome.kind}.html").render(data=outcome, **helpers)
+
+
+def _diagrams(data: Data) -> list[tuple[str, Markup]]:
+    """The workflows that matter most, each node shaded by its part of its workflow's Euler contribution."""
+    at = cells.headline(data)
+    weights: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for id, cell in data["cells"].items():
+        if cell["process"] in data["workflows"]:
+            weights[cell["process"]][cell["node"]] += data["contributions"]["cell"][at][id]["euler_cvar"] or 0
+    totals = {id: sum(weights[id].values()) for id in data["workflows"]}
+    return [
+        (id, Markup(inline_svg(data["workflows"][id], shares)))
+        for id in sorted(totals, key=lambda id: -totals[id])[:MOST_DIAGRAMS]
+        for shares in [{node: weight / totals[id] for node, weight in weights[id].items()} if totals[id] else None]
+    ]

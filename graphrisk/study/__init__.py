@@ -1,0 +1,1 @@
+"""Loading a study, running it, and holding its results."""

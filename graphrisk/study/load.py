@@ -1,0 +1,189 @@
+"""Reading a study and all the files that it names, with every problem reported at once."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from graphrisk.calibration.register import Register, merge
+from graphrisk.errors import InputError, Place, Problem, raise_if_any, refusal, suggest
+from graphrisk.evidence.assessments import Assessment, read_assessments
+from graphrisk.evidence.losses import LossHistory, history_from
+from graphrisk.portfolio import Cell, Portfolio, Shock
+from graphrisk.reading.schema import validate
+from graphrisk.reading.yaml import Document, read_yaml
+from graphrisk.study.schema import Settings, Vocabulary
+from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
+from graphrisk.workflow.flow import Flow, solve_flow
+from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.model import Workflow
+
+STUDY_FILE = "study.yaml"
+
+
+@dataclass(eq=False)
+class Study:
+    """A study that has been read and checked. Get one from `load_study`; its fields are not part of the public API."""
+
+    settings: Settings
+    document: Document
+    taxonomy: Taxonomy
+    flows: dict[str, Flow] = field(default_factory=dict)
+    assessments: list[Assessment] = field(default_factory=list)
+    history: LossHistory | None = None
+    register: Register = field(default_factory=lambda: Register([], [], []))
+    cells: list[Cell] = field(default_factory=list)
+    shocks: list[Shock] = field(default_factory=list)
+    inputs: dict[Path, str] = field(default_factory=dict)
+    """The SHA-256 of each file that was read."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.document.file or "").parent
+
+    @property
+    def workflows(self) -> dict[str, Workflow]:
+        return {id: flow.workflow for id, flow in self.flows.items()}
+
+    def path(self, given: str) -> Path:
+        """A path in the study file, which may have been written on Windows."""
+        path = self.folder / given
+        return path if os.path.exists(path) else self.folder / given.replace("\\", "/")
+
+    def __repr__(self) -> str:
+        return f"<Study {self.settings.name!r}: {len(self.register.entries) + len(self.cells):,} risks>"
+
+
+def load_study(path: str | os.PathLike[str], **settings: Any) -> Study:
+    """Read a study file, or the ``study.yaml`` in a folder. `settings` take the place of keys in that file."""
+    return study_from(_document(Path(path), settings))
+
+
+def load_draft(path: Path) -> Study:
+    """Read a study whose assessments may still be missing or partial."""
+    return study_from(_document(path, {}), draft=True)
+
+
+def study_of(source: Portfolio | Cell | Iterable[Cell], **settings: Any) -> Study:
+    """A study of cells that were built in code."""
+    if not isinstance(source, Portfolio):
+        source = Portfolio([source] if isinstance(source, Cell) else source)
+    return study_from(Document({"format": 1, **settings}), built=source)
+
+
+def _document(path: Path, settings: dict[str, Any]) -> Document:
+    if os.path.isdir(path):
+        path = next((file for name in (STUDY_FILE, "study.yml") if (file := path / name).exists()), path / STUDY_FILE)
+        if not path.exists():
+            remedy = "Name the study's file or folder, or start one with `graphrisk init DIR`."
+            raise refusal(f"this folder has no {STUDY_FILE}.", remedy, Place(str(path.parent)))
+    document = read_yaml(path)
+    if isinstance(document.data, dict):
+        if "nodes" in document.data and "edges" in document.data:
+            remedy = "List it under `workflows` in a study, or look at it with `graphrisk flow`."
+            raise refusal("is a workflow, not a study.", remedy, Place(str(path)))
+        document.data.update(settings)
+    return document
+
+
+def study_from(document: Document, *, draft: bool = False, built: Portfolio | None = None) -> Study:
+    """Check a study that has been read, and read its files."""
+    settings, taxonomy, problems = _settings(document)
+    study = Study(settings, document, taxonomy)
+    study.cells = [cell.cell(taxonomy) for cell in settings.cells] + list(built.cells if built else ())
+    study.shocks = list(built.shocks if built else ())
+    before = len(problems)
+    _read_files(study, problems, draft)
+    study.register = merge(study.flows, study.assessments, taxonomy)
+    if len(problems) == before:  # With a file unread, complaints about what it should hold would only be echoes.
+        problems += study.register.problems + ([] if draft else study.register.incomplete())
+    problems += _clashing_ids(study)
+    if not (problems or study.register.entries or study.cells or (draft and study.flows)):
+        remedy = "Give it `workflows` with risks on their nodes, `assessments`, or `cells`."
+        problems.append(Problem("the study has no risks.", remedy, document.place()))
+    raise_if_any(problems or _references(study))
+    return study
+
+
+def _settings(document: Document) -> tuple[Settings, Taxonomy, list[Problem]]:
+    """The settings. If some are bad, the good ones, so that the study's other files can still be checked."""
+    given = document.data if isinstance(document.data, dict) else {}
+    vocabulary, _ = validate(Document({key: given.get(key) for key in Vocabulary.model_fields}), Vocabulary)
+    taxonomy = vocabulary.taxonomy() if vocabulary else DEFAULT_TAXONOMY
+    settings, problems = validate(document, Settings, taxonomy)
+    if settings is None and vocabulary:
+        alone = {key: Document({"format": 1, key: given.get(key)}) for key in ("workflows", "assessments", "losses")}
+        good = {key: given.get(key) for key, part in alone.items() if validate(part, Settings)[0]}
+        settings, _ = validate(Document({"format": 1, **good}), Settings, taxonomy)
+    if settings is None:
+        raise InputError(*problems)
+    return settings, taxonomy, problems
+
+
+def _read_files(study: Study, problems: list[Problem], draft: bool) -> None:
+    settings = study.settings
+
+    @contextmanager
+    def reading(path: Path) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            problems.extend(error.problems)
+        else:
+            with path.open("rb") as stream:
+                study.inputs[path] = hashlib.file_digest(stream, "sha256").hexdigest()
+
+    if study.document.file:
+        with reading(Path(study.document.file)):
+            pass
+    for path in _workflow_files(study, problems):
+        with reading(path):
+            workflow = load_workflow(path, study.taxonomy)
+            if other := study.flows.get(workflow.id):
+                message = f'the id "{workflow.id}" is also that of {other.workflow.place().file}.'
+                raise refusal(message, "Give each workflow its own.", workflow.place("id"))
+            study.flows[workflow.id] = solve_flow(workflow)
+    if settings.assessments and ((path := study.path(settings.assessments.file)).exists() or not draft):
+        with reading(path):
+            study.assessments, warnings = read_assessments(path, settings.assessments, study.taxonomy)
+            study.warnings += warnings
+    if settings.losses:
+        with reading(path := study.path(settings.losses.file)):
+            study.history = history_from(path, settings.losses, study.taxonomy, settings.currency)
+            study.warnings += study.history.warnings
+
+
+def _workflow_files(study: Study, problems: list[Problem]) -> list[Path]:
+    files: dict[str, Path] = {}
+    for index, given in enumerate(study.settings.workflows):
+        found = [study.path(given)]
+        if os.path.isdir(found[0]):
+            inside = (file for file in sorted(found[0].iterdir()) if file.suffix.lower() in (".yaml", ".yml"))
+            own = Path(study.document.file or STUDY_FILE).name
+            found = [file for file in inside if not file.name.startswith(".") and file.name not in (own, STUDY_FILE)]
+        if not found:
+            message = f'the folder "{given}" holds no .yaml file.'
+            problems.append(Problem(message, "Add a workflow, or remove it.", study.document.place("workflows", index)))
+        files.update((os.path.normpath(file), file) for file in found)
+    return list(files.values())
+
+
+def _clashing_ids(study: Study) -> Iterator[Problem]:
+    seen: dict[str, Place] = {}
+    given = ((cell.id, study.document.place("cells", index)) for index, cell in enumerate(study.cells))
+    for id, place in (*((entry.id, entry.place) for entry in study.register.entries), *given):
+        if id in seen:
+            yield Problem(f'the id "{id}" is also that of the risk at {seen[id]}.', "Rename one of them.", place)
+        seen[id] = place
+
+
+def _references(study: Study) -> Iterator[Problem]:
+    own = {tag for entry in study.register.entries for tag in entry.tags} | {t for c in study.cells for t in c.tags}
+    known = ["process", "factor", "event_type", "business_line", "cell", "cause", *sorted(own)]
+    for index, tag in enumerate(study.settings.group_by):
+        if tag not in known:
+            yield Problem(f'no risk has the tag "{tag}".', suggest(tag, known), study.document.place("group_by", index))

@@ -1,0 +1,127 @@
+"""From a study's evidence to its portfolio."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphrisk.analysis.model_risk import review
+from graphrisk.calibration.allocation import Allocation, allocate
+from graphrisk.calibration.normalised import DEFAULT_SHAPE, FEWEST_LOSSES, Calibrated, calibrate, is_enough
+from graphrisk.calibration.register import Entry, pooled
+from graphrisk.distributions.mapping import as_mapping
+from graphrisk.distributions.severity import Severity
+from graphrisk.engines.base import Figures, headline_level
+from graphrisk.engines.exact import Exact
+from graphrisk.errors import InputError
+from graphrisk.formatting import counted
+from graphrisk.portfolio import Portfolio
+from graphrisk.study.load import Study
+
+_TRIAL_TOLERANCE = 1e-3
+
+
+@dataclass(eq=False)
+class Model:
+    """A study with its normalised severity settled."""
+
+    study: Study
+
+    def __post_init__(self) -> None:
+        study = self.study
+        self.settings, self.entries, self.warnings = study.settings, study.register.entries, list(study.warnings)
+        self.assessed = any(entry.max_loss for entry in self.entries)
+        self.allocation = Allocation(np.zeros(0), [])
+        if study.history and self.assessed:
+            self.allocation = allocate(study.history, self.entries, study.workflows)
+        self.fit = self._fit(1.0)
+        self.normalised = self._severity(self.fit)
+        if self.assessed and not self.fit and not self.settings.normalised_severity:
+            self.warnings.insert(
+                0,
+                f"The amounts rest on a default shape, not on your data: calibration needs {FEWEST_LOSSES} varied "
+                f"losses that match an assessed risk, and has {len(self.allocation.shares)}. Add `losses`, or choose a "
+                "`normalised_severity`.",
+            )
+        if left := self.allocation.unallocated:
+            self.warnings.append(
+                f"{counted(len(left), 'recorded loss')} could not be set against an assessed maximum, and so play no "
+                f"part in the calibration. The first is on line {left[0]['line']}: {left[0]['reason']}."
+            )
+
+    def _fit(self, multiple: float) -> Calibrated | None:
+        if self.settings.normalised_severity or not is_enough(self.allocation.shares):
+            return None
+        try:
+            return calibrate(self.allocation.shares / multiple, self.settings.calibration)
+        except InputError as error:
+            raise InputError(*error.placed(self.study.document.place("calibration"))) from None
+
+    def _severity(self, fit: Calibrated | None) -> Severity:
+        return fit.severity if fit else self.settings.normalised_severity or DEFAULT_SHAPE
+
+    def all_losses(
+        self, entries: Sequence[Entry] | None = None, normalised: Severity | None = None, multiple: float = 1.0
+    ) -> Portfolio:
+        """The portfolio before any threshold; by default with the study's own risks and severity."""
+        cells = [entry.cell(normalised or self.normalised, multiple) for entry in entries or self.entries]
+        return Portfolio([*cells, *self.study.cells], self.study.shocks)
+
+    def portfolio_with(self, entries: Sequence[Entry] | None = None, normalised: Severity | None = None) -> Portfolio:
+        """The portfolio of operational risk, with other risks or another severity."""
+        return self.all_losses(entries, normalised).above(self.settings.threshold)
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        return self.portfolio_with()
+
+    def stressed(self, multiple: float) -> Portfolio:
+        """With every maximum taken `multiple` times, and the severity calibrated anew."""
+        normalised = self._severity(self._fit(multiple))
+        return self.all_losses(None, normalised, multiple).above(self.settings.threshold)
+
+    def stress_effect(self) -> str:
+        """What a stress of the maxima does in this study."""
+        if not self.assessed:
+            return "No risk has an assessed maximum, so the stress changes nothing."
+        if not self.fit:
+            effect = "The normalised severity is not calibrated, so nothing cancels: assessed losses grow in full."
+        elif self.settings.calibration.model == "lognormal":
+            effect = "Under the lognormal model, calibrating anew cancels the stress exactly."
+        else:
+            effect = (
+                "The severity is calibrated anew each time. The recorded losses are then smaller shares of their "
+                "maxima, which cancels most of the stress: what counts is how the maxima compare with each other."
+            )
+        own = self.study.cells or any(entry.severity for entry in self.entries)
+        return effect + " Risks with a severity of their own are untouched." * bool(own)
+
+    @cached_property
+    def _pooled(self) -> list[Entry]:
+        return pooled(self.entries, {hit.cell for shock in self.study.shocks for hit in shock.hits})
+
+    def price(self, normalised: Severity) -> Figures:
+        """The total under a trial severity, to about 1e-3."""
+        return Exact(self.portfolio_with(self._pooled, normalised), _TRIAL_TOLERANCE).total(self.settings.levels)
+
+    def calibration(self) -> dict[str, Any]:
+        """The part of the results that says where the normalised severity comes from."""
+        shares, how = self.allocation.shares, self.settings.calibration
+        parameters = as_mapping(self.normalised)
+        log_likelihood = self.fit.log_likelihood if self.fit else None
+        result = {
+            "source": "fitted" if self.fit else "given" if self.settings.normalised_severity else "default",
+            "model": parameters.pop("family"),
+            "method": how.method if self.fit and how.model == "beta_gpd" else None,
+            "parameters": parameters,
+            "log_likelihood": log_likelihood,
+            "losses_used": len(shares) if self.fit else 0,
+            "observed_exceedance": float(np.mean(shares > 1)) if len(shares) else None,
+            "fitted_exceedance": float(self.normalised.sf(1.0)),
+            "unallocated": self.allocation.unallocated,
+        }
+        if self.fit:
+            result |= review(shares, self.fit, how, self.price, headline_level(self.settings.levels))
+        return result

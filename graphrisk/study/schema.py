@@ -1,0 +1,114 @@
+"""A study as its file describes it."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from graphrisk import limits
+from graphrisk.calibration.normalised import Method
+from graphrisk.engines.base import DEFAULT_LEVELS, checked_levels
+from graphrisk.engines.exact import DEFAULT_TOLERANCE
+from graphrisk.engines.simulation import DEFAULT_SEED
+from graphrisk.errors import refusal
+from graphrisk.evidence.losses import LossFile
+from graphrisk.fields import EventTypeField, FactorField, FrequencyField, SeverityField, Tagged
+from graphrisk.portfolio import Cell
+from graphrisk.reading.schema import ONE_OR_MORE, Count, Format, Name, NonNegative, Number, Positive, Section
+from graphrisk.reading.table import TableFile
+from graphrisk.taxonomy import FACTORS, FREQUENCY_CLASSES, Taxonomy, spelling_key
+
+
+def _bounds(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else (given, given)
+
+
+def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1] or bounds[0] == 0 < bounds[1]:
+        remedy = "Give [low, high] with low above 0, since a class stands for their geometric mean; or one rate."
+        raise refusal(f"the bounds are {bounds[0]:g} and {bounds[1]:g}.", remedy)
+    return bounds
+
+
+Bounds = Annotated[tuple[NonNegative, NonNegative], BeforeValidator(_bounds), AfterValidator(_ascending)]
+
+
+class Vocabulary(Section):
+    """The keys that change how the rest of a study is read."""
+
+    frequency_classes: dict[Name, Bounds] = {}
+    """Further or changed classes: [low, high] in losses a year."""
+    factors: dict[Name, EventTypeField] = {}
+    """Further or changed risk factors, each with its usual event type."""
+
+    def taxonomy(self) -> Taxonomy:
+        return Taxonomy(_extended(FACTORS, self.factors), _extended(FREQUENCY_CLASSES, self.frequency_classes))
+
+
+def _extended(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    usual = {spelling_key(name): name for name in defaults}
+    return defaults | {usual.get(spelling_key(name), name): value for name, value in own.items()}
+
+
+class GivenCell(Tagged):
+    """A source of losses without a graph."""
+
+    id: Name
+    frequency: FrequencyField
+    """Losses a year: a number, a class or a distribution."""
+    severity: SeverityField
+    """The distribution of one loss."""
+    process: Name | None = None
+    """By default the id."""
+    node: Name | None = None
+    factor: FactorField | None = None
+
+    def cell(self, taxonomy: Taxonomy) -> Cell:
+        return Cell(
+            self.id,
+            self.frequency,
+            self.severity,
+            process=self.process,
+            node=self.node,
+            factor=self.factor,
+            event_type=self.event_type or taxonomy.factors.get(self.factor or ""),
+            business_line=self.business_line,
+            tags=self.own_tags(),
+        )
+
+
+class Settings(Vocabulary):
+    """A graphrisk study. Paths are relative to its file."""
+
+    format: Format
+    name: str = "Operational risk study"
+    description: str | None = None
+    currency: str = ""
+    unit: Positive = 1.0
+    """How much of the currency an amount of 1 stands for."""
+    levels: Annotated[tuple[Number, ...], ONE_OR_MORE, AfterValidator(checked_levels)] = DEFAULT_LEVELS
+    """Confidence levels."""
+    workflows: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    """Workflow files, or folders of them."""
+    assessments: TableFile | None = None
+    losses: LossFile | None = None
+    cells: Annotated[tuple[GivenCell, ...], ONE_OR_MORE] = ()
+    normalised_severity: SeverityField | None = None
+    """A loss as a share of its max_loss, in place of calibration."""
+    calibration: Method = Method.model_construct()
+    stress: Annotated[tuple[Positive, ...], ONE_OR_MORE] = ()
+    """Multiples of every max_loss, each calibrated anew."""
+    threshold: NonNegative | None = None
+    """Operational risk counts only the losses above it."""
+    group_by: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    """Further tags to split the figures by, such as `cause`."""
+    seed: Count = DEFAULT_SEED
+    years: Annotated[Count, Field(ge=100, le=limits.SIMULATED_YEARS)] | None = None
+    """Years to simulate. By default a million, or fewer where each year has very many losses."""
+    tolerance: Annotated[Number, Field(ge=1e-6, le=0.1)] = DEFAULT_TOLERANCE
+    """The relative error that the exact engine must meet."""
+
+    @model_validator(mode="after")
+    def _one_severity(self) -> Self:
+        if self.normalised_severity and "calibration" in self.model_fields_set:
+            raise refusal("`normalised_severity` and `calibration` are both given.", "Keep one of the two.")
+        return self

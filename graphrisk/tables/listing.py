@@ -1,0 +1,112 @@
+"""A table with a title, and with columns that know how to show their values."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from graphrisk import formatting
+from graphrisk.taxonomy import label_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Data = Mapping[str, Any]
+
+TEXT, AMOUNT, SHARE, NUMBER, COUNT, LEVEL, ERROR = "text", "amount", "share", "number", "count", "level", "error"
+
+
+def shown(value: Any, kind: str) -> str:
+    """A value as a reader sees it."""
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return "" if kind == TEXT else "–"
+    if kind == SHARE:
+        return formatting.percent(value, 2 if 0 < abs(value) < 0.01 else 1)
+    if kind == LEVEL:
+        return formatting.level(value)
+    if kind == COUNT:
+        return f"{value:,.0f}"
+    return str(value) if kind == TEXT else formatting.number(value, 2 if kind == ERROR else 4)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """`columns` maps each header to its kind. Rows hold plain numbers; None is a figure that does not exist."""
+
+    title: str
+    columns: Mapping[str, str]
+    rows: Sequence[Sequence[Any]]
+
+    def texts(self, most: int | None = None) -> list[list[str]]:
+        """The first rows, formatted. The amounts of one column have the same number of decimals."""
+        rows, kinds = self.rows[:most], list(self.columns.values())
+        decimals = [self.decimals(at, most) if kind == AMOUNT else None for at, kind in enumerate(kinds)]
+        return [
+            [
+                f"{round(value, places) + 0.0:,.{places}f}"
+                if places is not None and isinstance(value, float | int) and abs(value) < 1e15
+                else shown(value, kind)
+                for value, kind, places in zip(row, kinds, decimals, strict=True)
+            ]
+            for row in rows
+        ]
+
+    def decimals(self, column: int, most: int | None = None) -> int:
+        """Enough to give the typical amount of a column three digits."""
+        sizes = sorted(abs(r[column]) for r in self.rows[:most] if isinstance(r[column], float | int) and r[column])
+        sizes = [size for size in sizes if math.isfinite(size)]
+        return min(max(2 - math.floor(math.log10(sizes[len(sizes) // 2])), 0), 12) if sizes else 0
+
+    def only(self, headers: Iterable[str]) -> "Listing":
+        """With just these columns."""
+        wanted = set(headers)
+        kept = [at for at, header in enumerate(self.columns) if header in wanted]
+        columns = {header: kind for header, kind in self.columns.items() if header in wanted}
+        return Listing(self.title, columns, [[row[at] for at in kept] for row in self.rows])
+
+    def frame(self) -> "pd.DataFrame":
+        """A pandas table, indexed by the first column."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self.rows), columns=list(self.columns)).set_index(next(iter(self.columns)))
+
+
+def name_of(data: Data, tag: str, name: str) -> str:
+    """A group's name for people: a process is called as its workflow is."""
+    workflow = data.get("workflows", {}).get(name) if tag == "process" else None
+    return (workflow and workflow["name"]) or label_of(tag, name)
+
+
+def headline(data: Data) -> str:
+    """The key of the level that summaries speak of."""
+    return formatting.number_key(data["findings"]["level"])
+
+
+def money(data: Data, value: float | None) -> str:
+    """An amount for a sentence, in the study's currency and unit."""
+    return "infinite" if value is None else formatting.amount(value * data.get("unit", 1), data.get("currency", ""))
+
+
+def unit_of(data: Data) -> str:
+    """What the amounts in tables are counted in, such as ``CHF`` or ``USD millions``."""
+    unit = data.get("unit", 1)
+    words = {1: "", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}.get(unit, f"× {unit:,g}")
+    return f"{data.get('currency', '')} {words}".strip()
+
+
+def ratio(part: float | None, whole: float | None) -> float | None:
+    """`part` over `whole`, where both exist."""
+    return part / whole if part is not None and whole else None
+
+
+def change(new: float | None, old: float | None) -> float | None:
+    """The relative change from `old` to `new`."""
+    return new / old - 1 if new is not None and old else None
+
+
+def parameters_text(parameters: Data) -> str:
+    """``mu 4.43, sigma 1.34``."""
+    numbers = {name: value for name, value in parameters.items() if isinstance(value, float | int)}
+    return ", ".join(f"{name} {formatting.number(value)}" for name, value in numbers.items())

@@ -1,0 +1,28 @@
+"""The tables of a run, in the order of the workbook's sheets."""
+
+from functools import partial
+
+from graphrisk.tables import evidence, risk
+from graphrisk.tables.outcome import Maker
+
+TABLES: dict[str, Maker] = {
+    "total": risk.total,
+    "process": partial(risk.ranking, tag="process"),
+    "warnings": evidence.warnings,
+    "all_losses": risk.all_losses,
+    **{tag: partial(risk.ranking, tag=tag) for tag in risk.STANDARD_HEADINGS},
+    "other_tags": risk.other_tags,
+    "risc": risk.risc,
+    "contributions": risk.contributions,
+    "engines": risk.engines,
+    "quantiles": risk.exceedance,
+    "stress": risk.stress,
+    "severity_models": evidence.severity_models,
+    "rival_fits": evidence.rival_fits,
+    "unallocated": evidence.unallocated,
+    "left_out": lambda data: evidence.left_out(data.get("losses", {})),
+    "assessment_changes": evidence.assessment_changes,
+    "register": evidence.register,
+    "flow": evidence.flows,
+    "provenance": evidence.provenance,
+}

@@ -1,0 +1,57 @@
+"""The findings of a run in plain sentences."""
+
+from graphrisk.formatting import counted, level, listed, number, percent
+from graphrisk.tables.listing import Data, headline, money, name_of
+from graphrisk.taxonomy import UNASSIGNED
+
+
+def once_in(at: str) -> str:
+    """``1,000`` for the level 0.999."""
+    return number(1 / (1 - float(at)), 2).removesuffix(".0")
+
+
+def sentences(data: Data) -> list[tuple[str, str]]:
+    """Each finding with its heading."""
+    at, found, total = headline(data), data["findings"], data["total"]
+    counting = f" Only losses above {money(data, data['threshold'])} count." if data["threshold"] else ""
+    lines = [
+        (
+            "How much",
+            f"The mean loss in a year is {money(data, total['expected_loss'])}. About one year in {once_in(at)} costs "
+            f"more than {money(data, total['var'][at])} (VaR {level(at)}), and the mean loss of such years is "
+            f"{money(data, total['cvar'][at])} (CVaR).{counting}",
+        )
+    ]
+    processes = len(data["by"]["process"])
+    if (risky := found["risk_management"]) and processes > 1:
+        shares = data["contributions"]["process"][at]
+        names = listed((f"{name_of(data, 'process', n)} ({percent(shares[n]['relative'], 0)})" for n in risky), 6)
+        text = f"{len(risky)} of {counted(processes, 'process')} {'make' if risky[1:] else 'makes'} up"
+        lines.append(
+            ("Manage for risk", f"{text} {percent(found['risk_management_share'], 0)} of what drives VaR: {names}.")
+        )
+    if costly := found["quality_management"]:
+        means = data["by"]["process"]
+        names = listed(
+            f"{name_of(data, 'process', n)} ({money(data, means[n]['expected_loss'])} a year)" for n in costly
+        )
+        lines.append(
+            ("Hand to quality management", f"Costly in ordinary years, but of little weight in bad ones: {names}.")
+        )
+    if (factor := found["leading_factor"]) not in (None, UNASSIGNED):
+        share = percent(data["contributions"]["factor"][at][factor]["relative"], 0)
+        text = f"{name_of(data, 'factor', factor)} makes up {share} of what drives VaR."
+        if found["costliest_factor"] not in (None, factor):
+            text += f" In an average year, {name_of(data, 'factor', found['costliest_factor']).lower()} costs most."
+        lines.append(("Leading factor", text))
+    return lines + _certainty(data)
+
+
+def _certainty(data: Data) -> list[tuple[str, str]]:
+    calibration, parts = data.get("calibration", {}), []
+    if spread := calibration.get("var_spread"):
+        parts.append(
+            f"Fits to the {calibration['losses_used']:,} recorded losses that are nearly as likely as the best put VaR "
+            f"anywhere from {money(data, spread['low'])} to {money(data, spread['high'])}."
+        )
+    return [("How certain", " ".join(parts))] if parts else []
