@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -83,7 +84,7 @@ _LINE_CODES = ("CF", "TS", "RB", "CB", "PS", "AS", "AM", "RBr")
 @lru_cache(maxsize=4096)
 def spelling_key(label: str) -> str:
     """What is left of a label without letter case, punctuation, plurals and "and"."""
-    words = re.findall(r"[^\W_]+", label.casefold())
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", label).casefold())
     return "".join(word.removesuffix("s") if len(word) > 4 else word for word in words if word != "and")
 
 

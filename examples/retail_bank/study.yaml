@@ -1,4 +1,4 @@
-# A real Spanish savings bank's retail business, from the parameters published in table 13 of Jiménez 2009
+# A real Spanish bank's retail business, from the parameters published in table 13 of Jiménez 2009
 # (see docs/validation.md for the reference, and for the printed figures beside ours).
 format: 1
 name: Retail bank

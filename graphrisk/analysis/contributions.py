@@ -54,7 +54,7 @@ def attribute(engine: Engine, tags: Sequence[str], levels: Sequence[float]) -> d
 
 
 def _findings(by: dict[str, Any], contributions: dict[str, Any], level: float) -> dict[str, Any]:
-    """Processes that drive the bad years call for risk management; those that only cost a lot, for better quality."""
+    """Risk management is for processes that weigh more in VaR than in the mean; quality management for the rest."""
 
     def ranked(values: dict[str, float], least: float) -> list[str]:
         return sorted((name for name, value in values.items() if value > least), key=lambda name: -values[name])
@@ -63,8 +63,10 @@ def _findings(by: dict[str, Any], contributions: dict[str, Any], level: float) -
         {tag: {name: part[key] for name, part in source(tag).items()} for tag in _ALONG_THE_CURVE}
         for key, source in (("relative", lambda tag: contributions[tag][level]), ("expected_loss", by.__getitem__))
     )
-    risky = ranked(tail["process"], RISC_SHARE)
-    costly = ranked(mean["process"], RISC_SHARE * sum(mean["process"].values()))
+    whole = sum(mean["process"].values())
+    material, costly = ranked(tail["process"], RISC_SHARE), ranked(mean["process"], RISC_SHARE * whole)
+    risky = [name for name in material if math.isinf(whole) or tail["process"][name] * whole >= mean["process"][name]]
+    risky = risky or material
     return {
         "level": level,
         "risk_management": risky,

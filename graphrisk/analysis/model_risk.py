@@ -19,7 +19,7 @@ _POINTS = 120
 
 def review(shares: np.ndarray, fit: Calibrated, how: Method, price: Pricing, level: float) -> dict[str, Any]:
     """Both severity models side by side, the observed and fitted exceedance, and the rival fits."""
-    fits = {how.model: fit}
+    fits: dict[str, Calibrated] = {how.model: fit}
     other = "lognormal" if how.model == "beta_gpd" else "beta_gpd"
     try:
         fits[other] = calibrate(shares, how.model_copy(update={"model": other}))

@@ -32,7 +32,7 @@ class Method(Section):
 
 @dataclass(frozen=True)
 class Calibrated:
-    """A fit. `peaks` are the other local maxima of its likelihood; `heavier` is a fit with xi free that was not kept."""
+    """A fit. `peaks` are its likelihood's other local maxima; `heavier` is a fit with xi free that was not kept."""
 
     severity: Severity
     log_likelihood: float

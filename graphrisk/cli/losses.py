@@ -55,9 +55,8 @@ def losses(
         how = found["read_as"]
         period = f", from {found['first_date']} to {found['last_date']}" if found["first_date"] else ", without dates"
         say(f"{counted(found['count'], 'loss')}{period}.")
-        say(
-            f"Sum {number(found['sum'], 6)} {how['basis']}; smallest {number(found['smallest'])}, largest {number(found['largest'])}."
-        )
+        total, smallest, largest = (number(found[key], 5) for key in ("sum", "smallest", "largest"))
+        say(f"Sum {total} {how['basis']}; smallest {smallest}, largest {largest}.")
         say("Columns: " + ", ".join(f'{role} is "{header}"' for role, header in how["columns"].items()) + ".", "  ")
         order = {"dmy": " The day comes first.", "mdy": " The month comes first.", None: ""}[how["date_order"]]
         say(f'The decimal sign is "{how["decimal"]}".{order}')

@@ -11,7 +11,7 @@ from graphrisk.errors import refusal
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, or a folder that holds study.yaml.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and write nothing unless --out is given.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the report, the workbook and the JSON file here.")]
-Seed = Annotated[int | None, Option(metavar="N", min=0, help="The seed of the random numbers.")]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed of the random numbers.")]
 
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="A text encoding other than Unicode or Western European.")]

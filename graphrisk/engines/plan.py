@@ -45,7 +45,7 @@ def _parts(severity: Severity) -> tuple[Severity, tuple[float, ...]]:
     """A shape, and what the kernel does to each draw from it. A threshold is a jump, which a table would blur."""
     threshold = 0.0
     if isinstance(severity, Counted):
-        severity, threshold = severity.base, severity.threshold
+        threshold, severity = severity.threshold, severity.base
     shape, scale = severity.standard()
     return shape, (scale, threshold)
 

@@ -28,7 +28,7 @@ class Grid(NamedTuple):
         return self.span / self.size
 
 
-# For some rows, their steps and a size: the survival arrays on that grid, and on those of twice and four times the step.
+# For some rows, their steps and a size: the survival arrays on that grid, and with twice and four times the step.
 Survivals = Callable[[list[int], np.ndarray, int], Sequence[np.ndarray]]
 
 

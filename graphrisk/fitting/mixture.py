@@ -121,7 +121,8 @@ def _starts(shares: np.ndarray) -> np.ndarray:
         size = max(body.mean() * (1 - body.mean()) / (body.var() + 1e-300) - 1, 0.1)
         points.append([size * body.mean(), size * (1 - body.mean()), ordered[in_tail].mean(), in_tail.mean(), 1])
     for _ in range(40):
-        a, centre, scale = math.exp(rng.uniform(-2, 2.3)), *np.quantile(ordered, rng.random(2) ** [1, 0.5])
+        a = math.exp(rng.uniform(-2, 2.3))
+        centre, scale = np.quantile(ordered, rng.random(2) ** [1, 0.5]).tolist()
         points.append([a, a / centre, scale, math.exp(rng.uniform(-4.5, -0.7)), 1])
     return np.log(points)
 

@@ -25,7 +25,9 @@ _AMOUNT = re.compile(
     re.ASCII,
 )
 _PLAIN = re.compile(r"-?\d+(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)  # Three decimals might be a group of thousands.
-_LOOKALIKES = str.maketrans("\xa0\u202f\u2009’‘`´ʼ−–—", "   '''''---", "\u200b\ufeff")
+_LOOKALIKES = str.maketrans(
+    "\xa0\u202f\u2009’‘`´ʼ−–—０１２３４５６７８９．，", "   '''''---0123456789.,", "\u200b\ufeff"
+)
 _NUMBER_WITH = {
     decimal: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([{group}' ])\d{{3}}(?:\2\d{{3}})*|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}})"

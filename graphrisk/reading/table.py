@@ -28,6 +28,7 @@ _TOTAL = re.compile(
     r"(?:grand ?|sub-?|zwischen|gesamt|sous-)?(?:totals?|sum|summe|gesamt|totale|totaal|suma|somme)\b(.*)",
     re.IGNORECASE,
 )
+_UNIT = re.compile(r"[(\[].*[)\]]|(?:in )?(?:[A-Z]{3}|[$€£%])(?: ?(?:k|m|mn|mio|'?000))?|[dmyDMY./-]{8,10}|-")
 
 
 class TableFile(Section):
@@ -180,6 +181,9 @@ def _data_rows(columns: list[Column], headers: list[str]) -> tuple[np.ndarray, l
     if not kept.any():
         return kept, []
     usual = int(np.median(counts[kept]))
+    if _is_units(columns, top := int(np.argmax(kept))):
+        kept[top] = False
+        skipped.append((int(columns[0].lines[top]), "row of units"))
     last_full = np.flatnonzero(counts >= max(usual, 2)).max(initial=-1)
     for column in columns:
         leading = kept & (first == column.position)
@@ -198,6 +202,12 @@ def _data_rows(columns: list[Column], headers: list[str]) -> tuple[np.ndarray, l
                 kept[row] = False
                 skipped.append((int(column.lines[row]), kind))
     return kept, sorted(skipped)
+
+
+def _is_units(columns: list[Column], row: int) -> bool:
+    """Whether a row holds only such things as ``EUR`` or ``[m]``."""
+    cells = [text for column in columns if (text := text_of(column.values[column.codes[row]]))]
+    return all(_UNIT.fullmatch(cell) and not is_amount(cell) for cell in cells) and len(columns[0].lines) > row + 1
 
 
 def _kind_of_row(cells: list[str], headers: list[str], usual: int, after_data: bool) -> str | None:

@@ -22,7 +22,9 @@ _NAME_THE_ENCODING = (
 )
 # Western words have few accented letters in a row, no signs between letters and no capital accent after a small
 # letter. Cyrillic, Greek, Polish, Asian, Mac and DOS text that is read as Windows-1252 has.
-_NOT_WESTERN = re.compile("[À-ÖØ-öø-ÿ]{4}|[a-z][¹³¾¼¿¡£¥¯ª‚„†‡ˆ‰‹›˜™ƒ]+[a-z]|[a-z][ŠŽŸ][a-z]")
+_NOT_WESTERN = re.compile(
+    "[À-ÖØ-öø-ÿ]{4}|[^\x00-\x7f\xa0]{6}|[¡-¿]{3}|(ƒ.){2}|[a-z][¹³¾¼¿¡£¥¯ª‚„†‡ˆ‰‹›˜™ƒ]+[a-z]|[a-z][ŠŽŸ][a-z]"
+)
 
 
 def decode(content: bytes, place: Place, encoding: str | None = None) -> str:

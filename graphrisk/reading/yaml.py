@@ -75,7 +75,7 @@ def parse_yaml(text: str, file: str) -> Document:
 
 def _mend_indentation(text: str) -> str:
     """Turn indentation into plain spaces where that has one meaning: no-break spaces, or tabs used throughout."""
-    text = re.sub(r"(?m)^[ \xa0]+", lambda spaces: " " * len(spaces[0]), text) if "\xa0" in text else text
+    text = text.replace("\xa0", " ")
     if "\t" in text and not re.search(r"(?m)^\t* +[^\s#]", text):
         text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
     return re.sub(r"(?m)^[ \t]+(?=\r?$|#)", "", text.rstrip("\x1a"))

@@ -1,8 +1,12 @@
 """A workflow as a picture, laid out by Graphviz."""
 
 import html
+import os
+import re
 import textwrap
+import threading
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pygraphviz
@@ -13,6 +17,8 @@ from graphrisk.tables.listing import Data
 FORMATS = ("svg", "png", "pdf", "dot")
 MOST_NODES = 300
 _SHADES = ((0.3, "#f08a4b"), (0.1, "#f8b57f"), (0.02, "#fcd9b3"), (0.0, "#fef1e1"))
+_NODE = re.compile(r'class="node">.*?</g>', re.DOTALL)
+_ONE_AT_A_TIME = threading.Lock()
 _FONT = "Helvetica"
 _SHAPES = {
     "start": {"shape": "box", "style": "rounded,filled", "fillcolor": "#e5e7eb", "color": "#e5e7eb"},
@@ -72,7 +78,26 @@ def draw(flow: Data, shares: Mapping[str, float] | None = None, format: str = "s
         look = {"label": f"< {_text(text, 22)} >"} if text.strip() else {}
         look |= {"style": "dashed"} if position in loops else {"weight": "4" if share is None or share > 0.5 else "1"}
         graph.add_edge(names[edge["from"]], names[edge["to"]], key=str(position), **look)
-    return bytes(graph.draw(format=format, prog="dot"))
+    picture = _render(graph, format)
+    return _NODE.sub(_centred, picture.decode()).encode() if format == "svg" else picture
+
+
+def _render(graph: pygraphviz.AGraph, format: str) -> bytes:
+    """Graphviz is not thread-safe, and its font library writes complaints about the system's settings to stderr."""
+    with _ONE_AT_A_TIME, Path(os.devnull).open("wb") as silence:
+        stderr = os.dup(2)
+        os.dup2(silence.fileno(), 2)
+        try:
+            return bytes(graph.draw(format=format, prog="dot"))
+        finally:
+            os.dup2(stderr, 2)
+            os.close(stderr)
+
+
+def _centred(node: re.Match[str]) -> str:
+    """Graphviz places each line by its own font's width. The reader's font is another, so anchor at the middle."""
+    xs = [float(x) for x in re.findall(r"(-?[\d.]+),-?[\d.]+", node[0].partition("<text")[0])]
+    return re.sub(r'text-anchor="start" x="[^"]*"', f'text-anchor="middle" x="{(min(xs) + max(xs)) / 2:.1f}"', node[0])
 
 
 def _loop_edges(flow: Data) -> set[int]:

@@ -25,7 +25,6 @@ def _environment() -> Environment:
         loader=PackageLoader("graphrisk.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     helpers = (formatting.level, formatting.percent, formatting.number, formatting.counted, formatting.listed)

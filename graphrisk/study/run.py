@@ -123,7 +123,7 @@ def _evidence(model: Model) -> dict[str, Any]:
         }
         for cell in model.portfolio.cells
     }
-    workflows = {id: flow.to_dict() | {"warnings": []} for id, flow in study.flows.items()}
+    workflows: dict[str, Any] = {id: flow.to_dict() | {"warnings": []} for id, flow in study.flows.items()}
     for entry in model.entries:
         if entry.process in workflows and entry.node:
             workflows[entry.process]["nodes"][entry.node]["loss_rate"][entry.factor] = entry.rate

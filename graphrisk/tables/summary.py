@@ -36,7 +36,7 @@ def sentences(data: Data) -> list[tuple[str, str]]:
             f"{name_of(data, 'process', n)} ({money(data, means[n]['expected_loss'])} a year)" for n in costly
         )
         lines.append(
-            ("Hand to quality management", f"Costly in ordinary years, but of little weight in bad ones: {names}.")
+            ("Hand to quality management", f"Costly in ordinary years, but of less weight in bad ones: {names}.")
         )
     if (factor := found["leading_factor"]) not in (None, UNASSIGNED):
         share = percent(data["contributions"]["factor"][at][factor]["relative"], 0)
