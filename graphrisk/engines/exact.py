@@ -1,13 +1,14 @@
 """The exact engine: Fourier transforms on grids of its own choosing, with an estimate of the error."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphrisk.distributions.parameters import require
 from graphrisk.engines.base import Breakdown, Engine, Figures, Group
-from graphrisk.engines.lattice import lattice, read
+from graphrisk.engines.lattice import Reading, lattice, read
 from graphrisk.engines.layers import rough_quantile
 from graphrisk.engines.refinement import POINTS_AT_ONCE, Grid, Refinement, Solution
 from graphrisk.engines.transform import Terms, Transforms
@@ -19,6 +20,19 @@ DEFAULT_TOLERANCE = 1e-4
 _MEAN_ERROR = 1e-9
 # Leaving out a group that moves VaR by more than this share changes the problem too much to trust the total's grid.
 _SMALL_CHANGE = 0.05
+
+_NOTHING = np.zeros(0, dtype=np.int64)
+
+_Swap = tuple[np.ndarray, np.ndarray]  # The streams taken out, and those put in.
+
+
+class _OnGrid(NamedTuple):
+    """A total on the grid that solved it at the levels of these `columns`."""
+
+    grid: Grid
+    columns: np.ndarray
+    whole: Terms
+    found: Reading
 
 
 class Exact(Engine):
@@ -32,6 +46,7 @@ class Exact(Engine):
         require("tolerance", tolerance, 1e-6, 0.1)
         self.tolerance = tolerance
         self.transforms = Transforms(portfolio)
+        self._allocations: dict[tuple[float, ...], tuple[np.ndarray, np.ndarray]] = {}
 
     def figures(self, groups: Sequence[Group], levels: Sequence[float]) -> list[Figures]:
         rows = [self.transforms.members(group) for group in groups]
@@ -82,62 +97,75 @@ class Exact(Engine):
         transforms, all_levels = self.transforms, np.array([*levels, *curve])
         everything, rows = transforms.members(self.everything), [transforms.members(group) for group in groups]
         total = self._solve([everything], all_levels.tolist())
-        var, cvar, var_error, cvar_error = total.measures[0]
-        without = np.zeros((len(rows), len(all_levels)))
-        # Where VaR is zero, every year with a loss belongs to the tail.
-        tail_means = np.repeat(transforms.expected[:, None], len(levels), axis=1)
-        grids = [Grid(*pair) for pair in zip(total.spans[0], total.sizes[0].tolist(), strict=True)]
-        for grid in {grid for grid in grids if grid.size}:
-            columns = np.array(
-                sorted((c for c, other in enumerate(grids) if other == grid), key=all_levels.__getitem__)
-            )
-            (whole,) = transforms.terms([everything], np.array([grid.step]), grid.size)
-            found = read(lattice(grid.size).survival(transforms.stand_alone(whole)), 1 - all_levels[columns])
-            # Taking the difference on one grid cancels that grid's error.
-            left = self._quantiles_without(whole, rows, grid, 1 - all_levels[columns])
-            without[:, columns] = var[columns] + (left - found.quantile) * grid.step
-            if (asked := columns < len(levels)).any():
-                share = partial(
-                    transforms.tail_means, whole, step=grid.step, grid=lattice(grid.size), points=found.point[0, asked]
-                )
-                parts = on_threads(share, _batches(everything, grid.size), "Euler's allocation")
-                tail_means[np.ix_(everything, columns[asked])] = np.concatenate(list(parts))
-        self._solve_large_changes(without, var, everything, rows, all_levels.tolist())
-
-        shares = np.maximum(tail_means, 0) / (1 - np.array(levels))
-        allocated = shares.sum(axis=0)
-        usable = np.isfinite(allocated) & (allocated > 0)
-        shares[:, usable] *= cvar[: len(levels)][usable] / allocated[usable]
-        euler = np.array([shares[row].sum(axis=0) for row in rows])
+        var, _, var_error, _ = total.measures[0]
+        without = self._after_swaps(everything, total, [(row, _NOTHING) for row in rows], all_levels, "Contributions")
         incremental = np.maximum(var - without, 0.0)
-        euler_error = np.fmin(cvar_error[: len(levels)] + self.tolerance * euler, euler)
-        error = np.minimum(var_error + self.tolerance * without, np.where(incremental > 0, np.inf, var_error))
+        error = np.where(incremental > 0, var_error + self.tolerance * without, var_error)
+        shares, share_error = self._euler(tuple(levels))
+        euler = np.array([shares[row].sum(axis=0) for row in rows])
+        euler_error = np.fmin(share_error + self.tolerance * euler, euler)
         return Breakdown(self.figures(groups, levels), incremental, error, euler, euler_error)
 
-    def _quantiles_without(self, whole: Terms, rows: Sequence[np.ndarray], grid: Grid, tails: np.ndarray) -> np.ndarray:
-        def work(batch: Sequence[np.ndarray]) -> np.ndarray:
-            (terms,) = self.transforms.terms(batch, np.full(len(batch), grid.step), grid.size)
-            found = read(lattice(grid.size).survival(self.transforms.without(whole, terms)), tails)
-            return np.where(found.doubt <= self.tolerance * found.quantile, found.quantile, np.nan)
+    def swapped(self, base: Group, swaps: Sequence[tuple[Group, Group]], levels: Sequence[float]) -> np.ndarray:
+        """VaR by swap and level, of `base` with the first group of each swap taken out and the second put in."""
+        members = self.transforms.members
+        pairs, everything = [(members(out), members(added)) for out, added in swaps], members(base)
+        return self._after_swaps(everything, self._solve([everything], levels), pairs, np.array(levels), "Variants")
 
-        return np.concatenate(list(on_threads(work, _batches(rows, grid.size), "Contributions")))
+    def _on_grids(self, members: np.ndarray, total: Solution, levels: np.ndarray) -> Iterator[_OnGrid]:
+        grids = [Grid(*pair) for pair in zip(total.spans[0], total.sizes[0].tolist(), strict=True)]
+        for grid in dict.fromkeys(grid for grid in grids if grid.size):
+            columns = np.array(sorted((c for c, other in enumerate(grids) if other == grid), key=levels.__getitem__))
+            (whole,) = self.transforms.terms([members], np.array([grid.step]), grid.size)
+            found = read(lattice(grid.size).survival(self.transforms.stand_alone(whole)), 1 - levels[columns])
+            yield _OnGrid(grid, columns, whole, found)
 
-    def _solve_large_changes(
-        self,
-        without: np.ndarray,
-        var: np.ndarray,
-        everything: np.ndarray,
-        rows: Sequence[np.ndarray],
-        levels: list[float],
-    ) -> None:
-        unsure = ~(abs(var - without) <= _SMALL_CHANGE * var)
+    def _after_swaps(
+        self, members: np.ndarray, total: Solution, swaps: Sequence[_Swap], levels: np.ndarray, label: str
+    ) -> np.ndarray:
+        var, after = total.measures[0, 0], np.zeros((len(swaps), len(levels)))
+        for grid, columns, whole, found in self._on_grids(members, total, levels):
+            work = partial(self._quantiles_after, whole, grid, 1 - levels[columns])
+            moved = np.concatenate(list(on_threads(work, _batches(swaps, grid.size), label)))
+            # Taking the difference on one grid cancels that grid's error.
+            after[:, columns] = var[columns] + (moved - found.quantile) * grid.step
+        unsure = ~(abs(var - after) <= _SMALL_CHANGE * var)
+        unsure[[len(added) > 0 for _, added in swaps]] |= var == 0
         again = np.flatnonzero(unsure.any(axis=1))
         for start in range(0, len(again), 256):
             some = again[start : start + 256]
-            rest = [everything[~np.isin(everything, rows[row])] for row in some]
-            without[some] = np.where(unsure[some], self._solve(rest, levels).measures[:, 0], without[some])
+            rest = [np.append(members[~np.isin(members, swaps[row][0])], swaps[row][1]) for row in some]
+            after[some] = np.where(unsure[some], self._solve(rest, levels.tolist()).measures[:, 0], after[some])
+        return after
+
+    def _quantiles_after(self, whole: Terms, grid: Grid, tails: np.ndarray, swaps: Sequence[_Swap]) -> np.ndarray:
+        (removed, added), steps = zip(*swaps, strict=True), np.full(len(swaps), grid.step)
+        (out,) = self.transforms.terms(removed, steps, grid.size)
+        put = self.transforms.terms(added, steps, grid.size)[0] if any(map(len, added)) else None
+        found = read(lattice(grid.size).survival(self.transforms.swapped(whole, out, put)), tails)
+        return np.where(found.doubt <= self.tolerance * found.quantile, found.quantile, np.nan)
+
+    def _euler(self, levels: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """Each stream's part of CVaR by level, and the error of CVaR. All tags share it."""
+        if levels in self._allocations:
+            return self._allocations[levels]
+        transforms = self.transforms
+        everything = transforms.members(self.everything)
+        total = self._solve([everything], levels)
+        # Where VaR is zero, every year with a loss belongs to the tail.
+        tail_means = np.repeat(transforms.expected[:, None], len(levels), axis=1)
+        for grid, columns, whole, found in self._on_grids(everything, total, np.array(levels)):
+            work = partial(transforms.tail_means, whole, step=grid.step, grid=lattice(grid.size), points=found.point[0])
+            parts = on_threads(work, _batches(everything, grid.size), "Euler's allocation")
+            tail_means[np.ix_(everything, columns)] = np.concatenate(list(parts))
+        _, cvar, _, cvar_error = total.measures[0]
+        shares = np.maximum(tail_means, 0) / (1 - np.array(levels))
+        allocated = shares.sum(axis=0)
+        usable = np.isfinite(allocated) & (allocated > 0)
+        shares[:, usable] *= cvar[usable] / allocated[usable]
+        return self._allocations.setdefault(levels, (shares, cvar_error))
 
 
-def _batches(items: Sequence[np.ndarray] | np.ndarray, size: int) -> list:
+def _batches(items: Sequence[Any] | np.ndarray, size: int) -> list:
     count = max(1, POINTS_AT_ONCE // size)
     return [items[start : start + count] for start in range(0, len(items), count)]

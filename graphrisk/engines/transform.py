@@ -93,12 +93,16 @@ class Transforms:
             result[row] += self.of_shock(shock, hits)
         return result
 
-    def without(self, whole: Terms, terms: Terms) -> np.ndarray:
-        """The log transform of the whole, which has one row, with each row of `terms` left out."""
-        result = self.stand_alone(whole) - terms.own
-        for (row, shock), hits in terms.hits.items():
-            everything = whole.hits[0, shock]
-            result[row] += self.of_shock(shock, everything - hits) - self.of_shock(shock, everything)
+    def swapped(self, whole: Terms, removed: Terms, added: Terms | None) -> np.ndarray:
+        """The log transform of the whole, which has one row, less each row of `removed` and with that of `added`."""
+        result = self.stand_alone(whole) - removed.own
+        changes = {key: -hits for key, hits in removed.hits.items()}
+        if added:
+            result += added.own
+            changes |= {key: hits + changes.get(key, 0) for key, hits in added.hits.items()}
+        for (row, shock), change in changes.items():
+            before = whole.hits.get((0, shock), np.zeros_like(change))
+            result[row] += self.of_shock(shock, before + change) - self.of_shock(shock, before)
         return result
 
     def tail_means(

@@ -12,16 +12,19 @@ from graphrisk import taxonomy as names
 from graphrisk.distributions.frequency import Poisson
 from graphrisk.errors import NOWHERE, InputError, Place, Problem, raise_if_any, refusal
 from graphrisk.evidence.tags import FACTOR, PROCESS, TAG_ROLES
+from graphrisk.formatting import counted, listed
 from graphrisk.reading.amounts import is_amount, read_amounts
 from graphrisk.reading.column import NO_VALUE, Column, text_of
 from graphrisk.reading.roles import Role
 from graphrisk.reading.table import Table, TableFile, read_table
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
 
+UNANSWERED = "unanswered"  # In the column `status`, which a campaign writes.
+
 _FREQUENCY = Role("frequency", "frequency class,rate,losses a year,likelihood,häufigkeit,frequenz", "freq")
 _MAX_LOSS = Role("max_loss", "maximum loss,max,maximum,worst case,largest loss,maximalverlust", "max,worst,largest")
 _MIN_LOSS = Role("min_loss", "minimum loss,min,minimum,smallest loss,minimalverlust", "min loss,minim,smallest")
-_ROLES = (*TAG_ROLES, _FREQUENCY, _MAX_LOSS, _MIN_LOSS)
+_ROLES = (*TAG_ROLES, _FREQUENCY, _MAX_LOSS, _MIN_LOSS, Role("status"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +89,13 @@ def read_assessments(
         except InputError as error:
             problems += error.placed(row.place)
     raise_if_any(problems)
+    if stale := [
+        f'"{row.process}"' for row, status in zip(rows, table.texts("status"), strict=True) if status == UNANSWERED
+    ]:
+        warnings.append(
+            f"{counted(len(stale), 'question')} of the self-assessment went unanswered, in {listed(dict.fromkeys(stale))}. "
+            "Earlier figures stand in."
+        )
     return rows, warnings
 
 

@@ -6,20 +6,22 @@ from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from graphrisk import taxonomy as names
 from graphrisk.errors import InputError, raise_if_any
 from graphrisk.evidence.conversion import Conversion, conversion_factors
+from graphrisk.evidence.period import Period, period_of
 from graphrisk.evidence.tags import TAG_ROLES
 from graphrisk.formatting import counted, listed
 from graphrisk.reading.amounts import is_amount, read_amounts
 from graphrisk.reading.dates import is_date, read_dates
 from graphrisk.reading.roles import Role, column_named, header_key
-from graphrisk.reading.schema import Name, checked
+from graphrisk.reading.schema import Count, Name, NonNegative, Positive, checked
 from graphrisk.reading.table import Table, TableFile, read_table
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
 
@@ -54,6 +56,12 @@ class LossFile(TableFile, Conversion):
     """The header of the dates."""
     net: bool = False
     """Take recoveries off the amounts."""
+    collection_threshold: NonNegative | None = None
+    """Losses were recorded from this amount up. Smaller ones in the file are left out."""
+    period_years: Positive | None = None
+    """How long losses were recorded. By default the span of the dates."""
+    from_year: Annotated[Count, Field(ge=1800, le=2199)] | None = None
+    """Leave out the years before this one, in which the recording was still thin."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +74,9 @@ class LossHistory:
     """By reason: the `count` of rows, their `sum` and their first `lines`."""
     read_as: dict[str, Any]
     warnings: list[str]
+    period: Period | None
+    """None if there are no dates and no `period_years`."""
+    collection_threshold: float
     _table: Table
 
     @property
@@ -93,6 +104,7 @@ class LossHistory:
             "largest": float(amounts.max()),
             "first_date": dates.min().date().isoformat() if len(dates) else None,
             "last_date": dates.max().date().isoformat() if len(dates) else None,
+            "period_years": self.period.years if self.period else None,
             "left_out": self.left_out,
             "read_as": self.read_as,
             "warnings": self.warnings,
@@ -113,7 +125,7 @@ def history_from(
     """Rows with one event id are one loss. Amounts in `currency` need no exchange rate."""
     named = {role: header for role, header in (("amount", options.amount), ("date", options.date)) if header}
     table = read_table(path, options.model_copy(update={"columns": options.columns | named}), _ROLES)
-    table.require(_AMOUNT, *[_RECOVERY] * options.net, *[_DATE] * bool(options.price_index))
+    table.require(_AMOUNT, *[_RECOVERY] * options.net, *[_DATE] * bool(options.price_index or options.from_year))
     column = table.roles["amount"]
     gross = read_amounts(column, options.decimal)
     recovered = read_amounts(table.roles["recovery"], options.decimal) if options.net else None
@@ -136,7 +148,12 @@ def history_from(
     codes = np.where(table.texts("currency") != "", table.texts("currency"), gross.currencies)
     rows["amount"] *= conversion_factors(options, column, rows["date"], codes[rows.index], currency, warnings)
     events = _merged(rows)
-    losses = left_out.drop(left_out.drop(events, events["amount"] < 0, "gain"), None, "zero")
+    losses = left_out.drop(events, events["amount"] < 0, "gain")
+    losses = left_out.drop(losses, losses["amount"] == 0, "zero")
+    losses = left_out.drop(losses, losses["date"].dt.year < (options.from_year or 0), "too early")
+    period = period_of(losses["date"], options.period_years, options.from_year)
+    threshold = options.collection_threshold or 0.0
+    losses = left_out.drop(losses, losses["amount"] < threshold * (1 - 1e-12), "under the threshold")
 
     if "net" in column.header.lower().replace("_", " ").split() and not options.amount:
         warnings.append(f'The amounts come from "{column.header}", which may be net of recoveries.')
@@ -152,7 +169,7 @@ def history_from(
         "basis": "net" if options.net else "gross",
         "rows_merged": len(rows) - len(events),
     }
-    return LossHistory(losses, left_out.by_reason(), read_as, warnings, table)
+    return LossHistory(losses, left_out.by_reason(), read_as, warnings, period, threshold, table)
 
 
 class _LeftOut:
@@ -166,8 +183,7 @@ class _LeftOut:
             self.sums[reason] += total
 
     def drop(self, rows: pd.DataFrame, which: Any, reason: str) -> pd.DataFrame:
-        """`rows` without those that `which` marks, or by default without the zeros."""
-        which = rows["amount"] == 0 if which is None else which
+        """`rows` without those that `which` marks."""
         self.add(reason, rows["line"][which].to_numpy(), float(rows["amount"][which].sum()))
         return rows[~which].copy()
 

@@ -75,11 +75,13 @@ def is_amount(cell: Any) -> bool:
     return _readings(cell) is not None if isinstance(cell, str) else type(cell) in (int, float)
 
 
-def parse_amount(text: str) -> float:
+def parse_amount(text: str, currency: str = "") -> float:
     """A lone amount, with no column to show its convention. ``1,500`` and ``1.500`` are refused; ``250,000`` is not."""
     found = _readings(text)
     if found is None:
         raise _unreadable(text)
+    if currency.isalpha() and found.currency not in ("", currency.upper()):
+        raise refusal(f'"{text}" is not in {currency}.', f"Convert it to {currency}.")
     if math.isnan(found.point) or math.isnan(found.comma) or found.point == found.comma:
         return found.comma if math.isnan(found.point) else found.point
     low, high = sorted((found.point, found.comma), key=abs)

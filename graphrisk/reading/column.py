@@ -14,13 +14,15 @@ from graphrisk.reading.rows import cell_name
 # In a column of amounts or dates these mean "no value". In a column of names they are names.
 NO_VALUE = frozenset({"", "-", "–", "—", "--", "?", ".", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n"})
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
+_GUARDED = ("'=", "'+", "'-", "'@")  # How a CSV file keeps a spreadsheet from taking text for a formula.
 _MOST_PROBLEMS = 200
 
 
 def text_of(cell: Any) -> str:
     """A cell as a name: without outer spaces, and with whole numbers as Excel shows them."""
     if isinstance(cell, str):
-        return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).strip()
+        text = (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).strip()
+        return text[1:] if text.startswith(_GUARDED) else text
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)

@@ -1,6 +1,7 @@
 """Results as an Excel workbook, with one sheet for each table."""
 
 import io
+from collections.abc import Mapping
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -20,16 +21,19 @@ def workbook(outcome: Outcome) -> bytes:
     if outcome.kind == "run":
         lines = [*summary.sentences(outcome), *(("Warning", warning) for warning in outcome.warnings)]
         tables = {"Summary": Listing(outcome["name"], {"Topic": TEXT, "Finding": TEXT}, lines), **tables}
+    sheets = {
+        name.replace("Risc", "RiSC").replace("Lda", "LDA").replace("Raroc", "RAROC"): t for name, t in tables.items()
+    }
+    return workbook_of(sheets, unit_of(outcome))
+
+
+def workbook_of(sheets: Mapping[str, Listing | None], unit: str = "") -> bytes:
+    """A workbook with these sheets."""
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        for name, table in tables.items():
+        for name, table in sheets.items():
             if table:
-                _write(
-                    book,
-                    name.replace("Risc", "RiSC").replace("Lda", "LDA").replace("Raroc", "RAROC"),
-                    table,
-                    unit_of(outcome),
-                )
+                _write(book, name, table, unit)
     return content.getvalue()
 
 

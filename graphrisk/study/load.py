@@ -102,7 +102,7 @@ def study_from(document: Document, *, draft: bool = False, built: Portfolio | No
     if len(problems) == before:  # With a file unread, complaints about what it should hold would only be echoes.
         problems += study.register.problems + ([] if draft else study.register.incomplete())
     problems += _clashing_ids(study)
-    if not (problems or study.register.entries or study.cells or (draft and study.flows)):
+    if not (problems or study.register.entries or study.cells or draft):
         remedy = "Give it `workflows` with risks on their nodes, `assessments`, or `cells`."
         problems.append(Problem("the study has no risks.", remedy, document.place()))
     raise_if_any(problems or _references(study))
@@ -182,6 +182,9 @@ def _clashing_ids(study: Study) -> Iterator[Problem]:
 
 
 def _references(study: Study) -> Iterator[Problem]:
+    if study.settings.credibility and not (study.history and study.history.period):
+        remedy = "Give `losses` with dates, or with `period_years`."
+        yield Problem("credibility needs a loss history of known length.", remedy, study.document.place("credibility"))
     own = {tag for entry in study.register.entries for tag in entry.tags} | {t for c in study.cells for t in c.tags}
     known = ["process", "factor", "event_type", "business_line", "cell", "cause", *sorted(own)]
     for index, tag in enumerate(study.settings.group_by):

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphrisk.analysis.model_risk import review
 from graphrisk.calibration.allocation import Allocation, allocate
+from graphrisk.calibration.experience import blended
 from graphrisk.calibration.normalised import DEFAULT_SHAPE, FEWEST_LOSSES, Calibrated, calibrate, is_enough
 from graphrisk.calibration.register import Entry, pooled
 from graphrisk.distributions.mapping import as_mapping
@@ -36,6 +37,8 @@ class Model:
         self.allocation = Allocation(np.zeros(0), [])
         if study.history and self.assessed:
             self.allocation = allocate(study.history, self.entries, study.workflows)
+        if study.history and self.settings.credibility:
+            self.entries = blended(self.entries, study.history, study.workflows, self.settings.credibility.prior_years)
         self.fit = self._fit(1.0)
         self.normalised = self._severity(self.fit)
         if self.assessed and not self.fit and not self.settings.normalised_severity:

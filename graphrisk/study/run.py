@@ -127,7 +127,10 @@ def _evidence(model: Model) -> dict[str, Any]:
     for entry in model.entries:
         if entry.process in workflows and entry.node:
             workflows[entry.process]["nodes"][entry.node]["loss_rate"][entry.factor] = entry.rate
-    evidence = {"cells": cells, "workflows": workflows, "assessment_changes": study.register.changes}
+    evidence: dict[str, Any] = {"cells": cells, "workflows": workflows, "assessment_changes": study.register.changes}
+    if study.settings.credibility:
+        assessed = {entry.id: entry.rate for entry in study.register.entries}
+        evidence["credibility"] = study.settings.credibility.model_dump() | {"assessed_rates": assessed}
     if study.history and study.settings.losses:
         evidence["losses"] = study.history.to_dict() | {"file": study.settings.losses.file}
     return evidence

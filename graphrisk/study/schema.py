@@ -76,6 +76,13 @@ class GivenCell(Tagged):
         )
 
 
+class Credibility(Section):
+    """Blends each assessed rate with its count of recorded losses."""
+
+    prior_years: Positive
+    """An assessment weighs as much as this many years of recorded losses."""
+
+
 class Settings(Vocabulary):
     """A graphrisk study. Paths are relative to its file."""
 
@@ -95,6 +102,7 @@ class Settings(Vocabulary):
     normalised_severity: SeverityField | None = None
     """A loss as a share of its max_loss, in place of calibration."""
     calibration: Method = Method.model_construct()
+    credibility: Credibility | None = None
     stress: Annotated[tuple[Positive, ...], ONE_OR_MORE] = ()
     """Multiples of every max_loss, each calibrated anew."""
     threshold: NonNegative | None = None

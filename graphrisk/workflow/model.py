@@ -85,6 +85,9 @@ class Workflow(Section):
     name: str | None = None
     description: str | None = None
     business_line: BusinessLineField | None = None
+    owner: Name | None = None
+    """Who answers for it in a self-assessment, such as `Payments team <payments@example.com>`."""
+    second_assessor: Name | None = None
     volume: NonNegative | None = None
     """Cases a year. Risks with `per_visit` need it."""
     tags: dict[Name, Name] = {}

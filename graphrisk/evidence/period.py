@@ -1,0 +1,42 @@
+"""How long losses were recorded."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import pandas as pd
+
+_NEARLY_DAYS, _NEARLY_GAPS = 31, 3
+
+
+@dataclass(frozen=True)
+class Period:
+    """`whole_years` are the calendar years that were recorded from start to end. A part-year is not among them."""
+
+    years: float
+    whole_years: range = range(0)
+
+
+def period_of(dates: pd.Series, years: float | None = None, from_year: int | None = None) -> Period | None:
+    """The span of the dates, unless `years` is given.
+
+    An end of the span moves to the turn of the year if that is within a month, or within three mean gaps between
+    losses: so long a quiet spell is no sign that the recording had stopped.
+    """
+    dates = dates.dropna()
+    if dates.empty:
+        return Period(years) if years else None
+    first, last = dates.min().date(), dates.max().date()
+    reach = max(_NEARLY_DAYS, _NEARLY_GAPS * (last - first).days / max(len(dates) - 1, 1))
+    if (dates.dt.dayofyear == 1).all():  # The file gives only years.
+        reach = 366
+    start, end = _in_years(first), _in_years(last + dt.timedelta(days=1))
+    start = from_year or (first.year if (start - first.year) * 365 <= reach else start)
+    end = last.year + 1 if (last.year + 1 - end) * 365 <= reach else end
+    if years and float(years).is_integer() and years >= last.year + 1 - int(start):
+        start, end = last.year + 1 - years, last.year + 1  # The years without a loss count too.
+    return Period(years or end - start, range(-int(-start // 1), int(end)))
+
+
+def _in_years(day: dt.date) -> float:
+    new_year = dt.date(day.year, 1, 1)
+    return day.year + (day - new_year) / (new_year.replace(year=day.year + 1) - new_year)

@@ -1,0 +1,101 @@
+"""Connecting, migrating, and transactions that survive a crash and other writers."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from graphrisk.errors import Place, refusal
+from selfassessment.store.tables import REVISION
+
+_WAIT_SECONDS = 60
+_VERSIONS = sa.table("graphrisk_version", sa.column("version_num"))
+
+
+class Database:
+    """A SQLite file, or a PostgreSQL URL."""
+
+    def __init__(self, address: str | os.PathLike[str], create: bool = False) -> None:
+        try:
+            url = sa.make_url(str(address)) if "://" in str(address) else sa.URL.create("sqlite", database=str(address))
+        except (sa.exc.ArgumentError, ValueError):
+            raise refusal("the store's address is no valid URL.", "Write postgresql://USER@HOST/DATABASE.") from None
+        self.file = Path(url.database or "").absolute() if url.get_backend_name() == "sqlite" else None
+        self.place = Place(url.database if self.file else url.render_as_string(hide_password=True))
+        self.engine = self._sqlite(self.file, create) if self.file else self._postgresql(url)
+        self._turn = threading.Lock()  # Writers of one process queue here, which is fairer than the database's retries.
+        self._migrate(create)
+
+    def _sqlite(self, file: Path, create: bool) -> sa.Engine:
+        if not create and not os.path.exists(file):
+            remedy = "Name it with --store, or start one with `graphrisk campaign open STUDY`."
+            raise refusal("there is no such campaign store.", remedy, self.place)
+        url = sa.URL.create("sqlite", database=str(file))
+        engine = sa.create_engine(url, poolclass=sa.NullPool, connect_args={"timeout": _WAIT_SECONDS})
+
+        @sa.event.listens_for(engine, "connect")
+        def configure(connection: Any, _: Any) -> None:
+            connection.isolation_level = None  # The driver would begin too late, and not at all for new tables.
+            connection.execute("PRAGMA foreign_keys = ON")
+            connection.execute("PRAGMA synchronous = EXTRA")
+
+        @sa.event.listens_for(engine, "begin")
+        def begin(connection: sa.Connection) -> None:
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.info.get("writing") else "BEGIN")
+
+        return engine
+
+    def _postgresql(self, url: sa.URL) -> sa.Engine:
+        if url.get_backend_name() not in ("postgresql", "postgres"):
+            raise refusal("is neither SQLite nor PostgreSQL.", "Give a file name, or a postgresql:// URL.", self.place)
+        try:
+            return sa.create_engine(url.set(drivername="postgresql+psycopg"), poolclass=sa.NullPool)
+        except ImportError:
+            raise refusal(
+                "needs the PostgreSQL driver.", 'Run: pip install "graphrisk[postgres]"', self.place
+            ) from None
+
+    @contextmanager
+    def _connection(self, writing: bool) -> Iterator[sa.Connection]:
+        try:
+            with self.engine.connect() as connection:
+                connection.info["writing"] = writing
+                with connection.begin():
+                    yield connection
+        except sa.exc.DBAPIError as error:
+            remedy = "Check that it is a campaign store, that you may write to it, and that its disk has room."
+            raise refusal(f"the store cannot be used: {str(error.orig).strip()}.", remedy, self.place) from None
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        with self._connection(writing=False) as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        """All or nothing, and on disk when the block ends."""
+        with self._turn, self._connection(writing=True) as connection:
+            yield connection
+
+    def _migrate(self, create: bool) -> None:
+        with self.reading() as connection:
+            tables = sa.inspect(connection).get_table_names()
+            found = connection.scalar(sa.select(_VERSIONS.c.version_num)) if _VERSIONS.name in tables else None
+        if found == REVISION:
+            return
+        if found is None and (not create or (self.file and tables)):
+            raise refusal("is no campaign store.", "Name the one that `graphrisk campaign open` made.", self.place)
+        if found and found > REVISION:
+            raise refusal(f"was written by a later release (store version {found}).", "Upgrade graphrisk.", self.place)
+        from alembic import command
+        from alembic.config import Config
+
+        config = Config()
+        config.set_main_option("script_location", "selfassessment.store:migrations")
+        with self.writing() as connection:
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")

@@ -1,0 +1,1 @@
+"""The web forms: pages rendered on the server, which work without scripts too."""
