@@ -93,8 +93,8 @@ def read_assessments(
         f'"{row.process}"' for row, status in zip(rows, table.texts("status"), strict=True) if status == UNANSWERED
     ]:
         warnings.append(
-            f"{counted(len(stale), 'question')} of the self-assessment went unanswered, in {listed(dict.fromkeys(stale))}. "
-            "Earlier figures stand in."
+            f"{counted(len(stale), 'question')} of the self-assessment went unanswered, in "
+            f"{listed(dict.fromkeys(stale))}. Earlier figures stand in."
         )
     return rows, warnings
 

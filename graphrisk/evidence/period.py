@@ -27,7 +27,7 @@ def period_of(dates: pd.Series, years: float | None = None, from_year: int | Non
         return Period(years) if years else None
     first, last = dates.min().date(), dates.max().date()
     reach = max(_NEARLY_DAYS, _NEARLY_GAPS * (last - first).days / max(len(dates) - 1, 1))
-    if (dates.dt.dayofyear == 1).all():  # The file gives only years.
+    if (dates.dt.day_of_year == 1).all():  # The file gives only years.
         reach = 366
     start, end = _in_years(first), _in_years(last + dt.timedelta(days=1))
     start = from_year or (first.year if (start - first.year) * 365 <= reach else start)

@@ -99,7 +99,7 @@ def test_a_later_format_asks_for_an_upgrade(write):
     assert "upgrade" in refused(load_study, write("s.yaml", "format: 2"))
 
 
-KEYS = sorted(Settings.model_fields) + ["id", "frequency", "severity", "family", "file", "mu", "sigma", "hits", "cell"]
+KEYS = [*sorted(Settings.model_fields), "id", "frequency", "severity", "family", "file", "mu", "sigma", "hits", "cell"]
 VALUES = st.recursive(
     st.sampled_from(["1", "0", "-1", "0.5", "x", "", "high", "lognormal", ".", "\0", None]),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=3),
