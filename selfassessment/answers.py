@@ -1,5 +1,6 @@
 """From what an assessor typed to entries of the record. Excel forms and web forms both come through here."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,7 @@ from graphrisk.formatting import amount, number
 from graphrisk.reading.amounts import parse_amount
 from graphrisk.reading.column import text_of
 from graphrisk.taxonomy import spelling_key
-from selfassessment.records import ANSWER, DRAFT, Entry, Figures, Setting
+from selfassessment.records import ANSWER, DRAFT, Entry, Figures, Setting, Subject
 from selfassessment.standing import Standing
 from selfassessment.store.ledger import Ledger
 from selfassessment.wording import fill
@@ -33,25 +34,29 @@ def situation(text: str, setting: Setting) -> str | None:
     return next(found, None)
 
 
-def read_answer(typed: Typed, setting: Setting) -> tuple[Figures | None, dict[str, str]]:
+def _amount(cell: Any, currency: str) -> float | None:
+    """None for a blank, and NaN for what is no amount."""
+    if type(cell) in (int, float):
+        return float(cell)
+    try:
+        return parse_amount(text, currency) if (text := cleaned(cell)) else None
+    except InputError:
+        return math.nan
+
+
+def read_answer(typed: Typed, subject: Subject, setting: Setting) -> tuple[Figures | None, dict[str, str]]:
     """The figures of a complete and sound answer; or else what is wrong, by field, in the campaign's wording."""
     words, faults = setting.wording, {}
     amounts: dict[str, float | None] = {}
     for name in ("min_loss", "max_loss"):
         cell = typed.get(name, "")
-        try:
-            value = (
-                float(cell)
-                if type(cell) in (int, float)
-                else cleaned(cell) and parse_amount(cleaned(cell), setting.currency)
-            )
-        except InputError:
-            value = -1.0
-        amounts[name] = None if isinstance(value, str) else value
-        if not 0 <= (amounts[name] or 0) < 1e50:
+        amounts[name] = _amount(cell, setting.currency)
+        if subject.own_severity and amounts[name] is not None:
+            faults[name] = words["no_amounts"]
+        elif not 0 <= (amounts[name] or 0) < 1e50:
             faults[name] = fill(words["needs_amount"], value=cleaned(cell)[:60], currency=setting.currency or "money")
     frequency = situation(cleaned(typed.get("frequency", "")), setting)
-    if not faults and not amounts["max_loss"] and (frequency is None or setting.rate(frequency)):
+    if not (faults or amounts["max_loss"] or subject.own_severity) and (frequency is None or setting.rate(frequency)):
         faults["max_loss"] = words["needs_maximum"]
     if not faults and (amounts["min_loss"] or 0) > (amounts["max_loss"] or 0):
         faults["min_loss"] = words["needs_order"]
@@ -82,10 +87,11 @@ def described(figures: Figures | None, setting: Setting) -> str:
     if figures is None:
         return ""
     often = setting.wording["situations"].get(figures.frequency) or f"{number(float(figures.frequency), 2)} a year"
-    amounts = " – ".join(amount(value) for value in figures[1:] if value)
-    return (
-        f"{often}; {'≤ ' * (not figures.min_loss)}{setting.currency} {amounts}".replace("  ", " ") if amounts else often
-    )
+    if not figures.max_loss:
+        return often
+    if not figures.min_loss:
+        return f"{often}; ≤ {amount(figures.max_loss, setting.currency)}"
+    return f"{often}; {amount(figures.min_loss, setting.currency)} – {amount(figures.max_loss)}"
 
 
 def save(
@@ -101,7 +107,8 @@ def save(
     entries, faults = [], {}
     for question, typed in forms.items():
         entry = Entry(question, DRAFT, assessor, author=ledger.assessors[assessor].name, source=source)
-        figures, wrong = read_answer(typed, ledger.setting) if submit and not is_blank(typed) else (None, {})
+        subject = ledger.questions[question].subject
+        figures, wrong = read_answer(typed, subject, ledger.setting) if submit and not is_blank(typed) else (None, {})
         if wrong:
             faults[question] = wrong
         if figures:

@@ -68,6 +68,8 @@ def open_campaign(
         }
         for position, (subject, assessors) in enumerate(asked):
             if figures := last.get(subject.key):
+                if subject.own_severity:
+                    figures = figures._replace(min_loss=None, max_loss=None)
                 if before.setting.classes != setting.classes:
                     figures = figures._replace(frequency=repr(before.setting.rate(figures.frequency)))
                 asked[position] = replace(subject, last=figures, in_workflow=False), assessors
@@ -123,6 +125,7 @@ class Campaign:
             raise refusal(
                 f'"{url}" is no web address.', f"Give the one at which assessors reach the server, like {DEFAULT_URL}."
             )
+        self._ledger.require_open()
         only = self._assessor(assessor) if assessor else None
         counts = review.open_counts(self._ledger, review.standings_of(self._ledger))
         counts = {id: count for id, count in counts.items() if only in (None, id) and (count or not remind)}
@@ -196,6 +199,7 @@ class Campaign:
 
     def close(self, path: Where, *, replace: bool = False) -> list[str]:
         """Freeze the campaign for good, and `export` it."""
+        self._ledger.require_open()
         self.export(path, replace=replace)  # A path that cannot be written must not leave the campaign closed.
         self._ledger.close()
         return self.export(path, replace=True)

@@ -66,9 +66,8 @@ def open_(
         study, store, name=name, due=due, roster=roster, owner=owner, factors=factor, wording=wording, pooling=pooling
     )
     ledger = ledger_of(campaign)
-    say(
-        f'Opened "{campaign.name}": {counted(len(ledger.questions), "question")} for {counted(len(ledger.assessors), "assessor")}.'
-    )
+    questions, assessors = counted(len(ledger.questions), "question"), counted(len(ledger.assessors), "assessor")
+    say(f'Opened "{campaign.name}": {questions} for {assessors}.')
     print("For Excel forms: graphrisk campaign forms DIR\nFor web forms:   graphrisk campaign invite DIR, then serve")
     warn(campaign.warnings)
 
@@ -98,9 +97,8 @@ def collect(folder: Folder, name: Name = None, store: Store = _STORE, as_json: J
             json.dumps({"forms": found.forms, "added": found.added, "problems": [*map(str, found.problems)]}, indent=1)
         )
     else:
-        print(
-            f"Read {counted(found.forms, 'form')}; new answers and drafts: {found.added:,}. Next: graphrisk campaign review"
-        )
+        print(f"Read {counted(found.forms, 'form')}; new answers and drafts: {found.added:,}.")
+        print("Next: graphrisk campaign review")
     if found.problems:
         print(*found.problems, sep="\n\n", file=sys.stderr)
         raise SystemExit(2)
@@ -148,7 +146,7 @@ def serve(
 
 @app.command()
 def review(name: Name = None, store: Store = _STORE, as_json: Json = False) -> None:
-    """Show progress, and the doubtful answers that matter most for VaR."""
+    """Show progress, and doubtful answers by their effect on VaR."""
     from selfassessment import review as work
     from selfassessment.campaign import ledger_of
     from selfassessment.flags import open_flags
@@ -221,7 +219,7 @@ def _exported(file: Path, unanswered: list[str]) -> None:
                 "the other rows are blank, and a study refuses to run until they are filled in."
             ]
         )
-        print(*(f"  {key}" for key in unanswered), sep="\n", file=sys.stderr)
+        warn(f"no answer to {key}" for key in unanswered)
 
 
 @app.command()

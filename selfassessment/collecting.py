@@ -19,7 +19,7 @@ from selfassessment.store.ledger import Ledger
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv")
 _LABELS = ("process", "step", "factor")
-_ID = re.compile(r"([0-9a-f]{8})-([0-9a-f]{8})-([0-9]{1,10})")
+_ID = re.compile(r"([0-9a-f]{12})-([0-9a-f]{12})-([0-9]{1,10})")
 
 
 @dataclass
@@ -56,7 +56,7 @@ def collect(ledger: Ledger, source: Path) -> Collected:
             for name, fault in faults.get(question, {}).items():
                 remedy = "The row is kept as a draft, and does not count yet."
                 result.problems.append(Problem(fault, remedy, form.table.roles[name].place(form.rows[question])))
-            if figures := read_answer(typed, ledger.setting)[0]:
+            if figures := read_answer(typed, ledger.questions[question].subject, ledger.setting)[0]:
                 other, before = earlier.get((form.assessor.id, question), (form, figures))
                 if before != figures:
                     message = f"this answer differs from the one in {other.path.name}, which is older."

@@ -11,10 +11,11 @@ from selfassessment.records import Figures, Subject
 from selfassessment.standing import Standing
 from selfassessment.store.ledger import Ledger
 
+# The status leads, so that no reader takes the row of a process such as "Total return swaps" for a total.
 _COLUMNS = {
-    **dict.fromkeys(("process", "node", "factor", "frequency"), TEXT),
+    **dict.fromkeys(("status", "process", "node", "factor", "frequency"), TEXT),
     **dict.fromkeys(("min_loss", "max_loss"), AMOUNT),
-    **dict.fromkeys(("event_type", "business_line", "status", "comment"), TEXT),
+    **dict.fromkeys(("event_type", "business_line", "comment"), TEXT),
 }
 
 
@@ -24,7 +25,7 @@ def carried(subject: Subject) -> Figures | None:
 
 
 def assessments(ledger: Ledger, standings: Mapping[int, Standing]) -> Listing:
-    """One row for each question."""
+    """One row for each question, with amounts in the study's unit."""
     rows = []
     for id, question in ledger.questions.items():
         subject, standing = question.subject, standings[id]
@@ -32,14 +33,14 @@ def assessments(ledger: Ledger, standings: Mapping[int, Standing]) -> Listing:
         voices = [*standing.answers.values(), *filter(None, [standing.decision])]
         rows.append(
             (
+                standing.status,
                 subject.process,
                 subject.node,
                 subject.factor,
                 frequency if not frequency or frequency in ledger.setting.classes else float(frequency),
-                *((None, None) if subject.own_severity else amounts),
+                *(value / ledger.setting.unit if value and not subject.own_severity else None for value in amounts),
                 subject.event_type,
                 subject.business_line,
-                standing.status,
                 " | ".join(entry.comment for entry in voices if entry.comment),
             )
         )

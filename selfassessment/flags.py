@@ -11,7 +11,7 @@ from scipy.special import gammainc, gammaincc
 from graphrisk.analysis.variants import changes_in_var
 from graphrisk.distributions.derived import Scaled
 from graphrisk.distributions.mapping import severity_from
-from graphrisk.formatting import amount, number
+from graphrisk.formatting import amount, counted, number
 from graphrisk.portfolio import Cell, Portfolio
 from selfassessment.answers import described
 from selfassessment.records import Figures, Question, Setting
@@ -47,9 +47,10 @@ def open_flags(ledger: Ledger, standings: Mapping[int, Standing]) -> list[Flag]:
     severity = severity_from(setting.severity)
 
     def cell(id: int, figures: Figures) -> Cell:
-        return Cell(
-            str(id), setting.rate(figures.frequency) if figures.max_loss else 0, Scaled(severity, figures.max_loss or 1)
-        )
+        rate = setting.rate(figures.frequency)
+        if own := ledger.questions[id].subject.own_severity:
+            return Cell(str(id), rate, Scaled(severity_from(own), setting.unit))
+        return Cell(str(id), rate if figures.max_loss else 0, Scaled(severity, figures.max_loss or 1))
 
     known = {id: q.subject.last for id, q in ledger.questions.items() if q.subject.last} | current
     portfolio = Portfolio(cell(id, figures) for id, figures in known.items())
@@ -75,7 +76,7 @@ def _differ(first: Figures, second: Figures, setting: Setting) -> bool:
 def _of_one(question: Question, standing: Standing, figures: Figures, setting: Setting) -> Iterator[Flag]:
     subject, given, years = question.subject, standing.given(), setting.loss_years
     if len(given) > 1 and _differ(given[0], given[1], setting):
-        lowest = min(given, key=lambda answer: setting.rate(answer.frequency) * (answer.max_loss or 0))
+        lowest = min(given, key=lambda answer: setting.rate(answer.frequency) * (answer.max_loss or 1))
         highest = pool(given, setting, "cautious")
         both = " against ".join(f'"{described(answer, setting)}"' for answer in given)
         yield Flag(
@@ -86,7 +87,8 @@ def _of_one(question: Question, standing: Standing, figures: Figures, setting: S
         low, high, count = min(b[0] for b in bounds), max(b[1] for b in bounds), subject.loss_count
         too_many = count >= 1 and gammainc(count, high * years) < IMPLAUSIBLE
         if too_many or gammaincc(count + 1, low * years) < IMPLAUSIBLE:
-            message = f"The history has {count:.0f} in {number(years, 2)} years: too {'many' if too_many else 'few'} losses for this answer."
+            recorded = f"{counted(round(count), 'loss')} on record in {years:.3g} years"
+            message = f"{recorded}: too {'many' if too_many else 'few'} for this frequency."
             instead = Figures(repr(max(count, 0.5) / years), None, figures.max_loss or subject.largest_loss)
             yield Flag(question, "loss count", message, instead)
     if figures.max_loss and subject.largest_loss > figures.max_loss:

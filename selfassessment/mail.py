@@ -17,7 +17,7 @@ _XLSX = "vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def letters(ledger: Ledger, open_counts: Mapping[int, int], url: str, kind: str, folder: Path) -> dict[Path, bytes]:
-    """For these assessors: an ``.eml`` draft each, with a new link and the Excel form, and one table for a mail merge."""
+    """An ``.eml`` draft for each assessor, with a new link and the Excel form; and a table for a mail merge."""
     words, record, files, rows = ledger.setting.wording, ledger.record(), {}, []
     subject = " ".join(fill(words[f"{kind}_subject"], campaign=ledger.name).split())
     for (id, count), token in zip(open_counts.items(), ledger.new_links(list(open_counts)), strict=True):

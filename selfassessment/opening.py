@@ -9,14 +9,13 @@ from graphrisk.calibration.experience import experience
 from graphrisk.calibration.register import Entry, entries_of, find, finder
 from graphrisk.distributions.mapping import as_mapping
 from graphrisk.engines.base import headline_level
-from graphrisk.errors import InputError, Problem, raise_if_any, refusal
+from graphrisk.errors import InputError, Place, Problem, raise_if_any, refusal
 from graphrisk.evidence.tags import PROCESS
 from graphrisk.formatting import counted, jsonable, listed
 from graphrisk.reading.roles import Role
 from graphrisk.reading.table import TableFile, read_table
 from graphrisk.study.load import Study
 from graphrisk.study.model import Model
-from graphrisk.tables.listing import unit_of
 from selfassessment.records import Figures, Setting, Subject
 from selfassessment.store.ledger import Contact
 from selfassessment.wording import wording_for
@@ -46,7 +45,11 @@ def read_roster(path: Path) -> dict[str, list[Contact]]:
     table = read_table(path, TableFile(file=str(path)), _ROSTER)
     table.require(PROCESS, _OWNER)
     roster: dict[str, list[Contact]] = {}
-    problems = []
+    problems = [
+        Problem(f"this row reads as a {kind}.", "Delete it; if it is a process, put the owners' column first.", place)
+        for line, kind in table.skipped
+        if kind == "total row" and (place := Place(str(path), line))
+    ]
     for row, (process, owner, email, second, second_email) in enumerate(
         zip(*(table.texts(r.name) for r in _ROSTER), strict=True)
     ):
@@ -74,7 +77,8 @@ def setting_of(study: Study, wording: Path | None, pooling: str) -> Setting:
         wording=texts,
         classes={name: list(study.taxonomy.frequency_classes[name]) for name in texts["situations"]},
         severity=as_mapping(Model(study).normalised),
-        currency=unit_of({"currency": settings.currency, "unit": settings.unit}),
+        currency=settings.currency,
+        unit=settings.unit,
         level=headline_level(settings.levels),
         pooling=pooling,
         loss_years=study.history.period.years if study.history and study.history.period else 0.0,
@@ -91,7 +95,9 @@ def questions_of(
         by_process.setdefault(entry.process, []).append(entry)
     known = finder((id, study.flows[id].workflow.name if id in study.flows else None) for id in by_process)
     new = [f'"{name}"' for name in roster if not find(known, name)]
-    warnings = [f"The roster adds {listed(new)}, which the study does not have yet."] * bool(new and by_process)
+    warnings = [
+        f"The roster adds {listed(new)}, which the study does not have yet. If it should, check the spelling."
+    ] * bool(new and by_process)
     assessors = {find(known, name) or name: contacts for name, contacts in roster.items()}
     for process, workflow in study.workflows.items():
         if workflow.owner:
@@ -130,7 +136,7 @@ def _one_address_each(asked: list[tuple[Subject, list[Contact]]]) -> list[tuple[
 
 
 def _subjects(study: Study, entries: list[Entry]) -> list[Subject]:
-    workflows = study.workflows
+    workflows, unit = study.workflows, study.settings.unit
     seen = experience(study.history, entries, workflows) if study.history else {}
     drawn = {entry.id: entry for flow in study.flows.values() for entry in entries_of(flow, study.taxonomy)}
     classes = {study.taxonomy.rate(name): name for name in study.taxonomy.frequency_classes}
@@ -140,8 +146,9 @@ def _subjects(study: Study, entries: list[Entry]) -> list[Subject]:
         workflow = workflows.get(entry.process)
         node = workflow.nodes[entry.node] if workflow and entry.node else None
         risk = next((risk for risk in node.risks if risk.factor == entry.factor), None) if node else None
-        frequency = classes.get(entry.rate, repr(entry.rate))
-        last = Figures(frequency, smallest.get((entry.process, entry.node, entry.factor)), entry.max_loss)
+        frequency = classes.get(entry.rate, repr(float(entry.rate)))
+        least, most = smallest.get((entry.process, entry.node, entry.factor)), entry.max_loss
+        last = Figures(frequency, least * unit if least and most and least <= most else None, most and most * unit)
         subject = Subject(
             entry.process,
             entry.node,
@@ -153,9 +160,9 @@ def _subjects(study: Study, entries: list[Entry]) -> list[Subject]:
             business_line=entry.business_line,
             last=last if entry.frequency else None,
             in_workflow=drawn.get(entry.id) == entry,
-            own_severity=entry.severity is not None,
+            own_severity=jsonable(as_mapping(entry.severity)) if entry.severity else None,
         )
         if found := seen.get(entry.id):
-            subject = replace(subject, loss_count=found.count, largest_loss=found.largest)
+            subject = replace(subject, loss_count=found.count, largest_loss=found.largest * unit)
         subjects.append(subject)
     return subjects

@@ -10,7 +10,7 @@ POOLING_RULES = ("mean", "cautious")
 
 
 class Figures(NamedTuple):
-    """A judgement of one risk. `frequency` is a class, or losses a year as text."""
+    """A judgement of one risk. `frequency` is a class, or losses a year as text. Amounts are in plain currency."""
 
     frequency: str
     min_loss: float | None
@@ -32,8 +32,8 @@ class Subject:
     last: Figures | None = None
     in_workflow: bool = False
     """The last figures are the workflow's own, and need no row of the assessments to stay in force."""
-    own_severity: bool = False
-    """The workflow gives a severity, which an assessed maximum must not replace."""
+    own_severity: dict[str, Any] | None = None
+    """The workflow's distribution of the amount. A maximum would replace it, so only the frequency is asked."""
     loss_count: float = 0.0
     largest_loss: float = 0.0
 
@@ -83,6 +83,8 @@ class Setting:
     """Bounds by class, the most frequent first."""
     severity: dict[str, Any]
     currency: str = ""
+    unit: float = 1.0
+    """How much of the currency 1 stands for in the study. Assessors never see it: to them, 1.5m is 1,500,000."""
     level: float = 0.999
     pooling: str = "mean"
     loss_years: float = 0.0

@@ -44,21 +44,13 @@ def flag_listing(ledger: Ledger, flags: Sequence[Flag]) -> Listing:
 def history(ledger: Ledger, questions: Sequence[int] | None = None) -> Listing:
     """Who saved what, and when."""
     record = ledger.record(questions)
-    rows = [
-        (
-            ledger.questions[id].subject.key,
-            entry.recorded_at,
-            entry.author,
-            entry.action,
-            entry.source,
-            figures,
-            comment,
-        )
-        for id in questions or ledger.questions
-        for entry in record[id]
-        for *fields, comment in [as_typed(entry).values() if entry.typed else [entry.comment]]
-        for figures in [described(entry.figures, ledger.setting) or "; ".join(filter(None, fields))]
-    ]
+    rows = []
+    for id in questions or ledger.questions:
+        for entry in record[id]:
+            *fields, comment = as_typed(entry).values() if entry.typed else [entry.comment]
+            figures = described(entry.figures, ledger.setting) or "; ".join(filter(None, fields))
+            origin = entry.recorded_at, entry.author, entry.action, entry.source
+            rows.append((ledger.questions[id].subject.key, *origin, figures, comment))
     return Listing(
         "The record", dict.fromkeys(("Question", "When", "Who", "What", "Via", "Figures", "Comment"), TEXT), rows
     )
@@ -77,7 +69,7 @@ def decide(ledger: Ledger, question: int, action: str, reason: str, author: str,
         if action == ACCEPT and not standing.answers:
             key = ledger.questions[question].subject.key
             raise refusal(f'"{key}" has no answer to accept.', "Remind its assessors, or override it.")
-        figures = _overriding(ledger, standing, typed) if action == OVERRIDE else None
+        figures = _overriding(ledger, question, standing, typed) if action == OVERRIDE else None
         yield Entry(
             question, action, None, figures, reason, author=cleaned(author)[:200] or "coordinator", source=source
         )
@@ -85,7 +77,7 @@ def decide(ledger: Ledger, question: int, action: str, reason: str, author: str,
     ledger.append([question], additions)
 
 
-def _overriding(ledger: Ledger, standing: Standing, typed: Typed) -> Figures:
+def _overriding(ledger: Ledger, question: int, standing: Standing, typed: Typed) -> Figures:
     setting, before = ledger.setting, standing.figures(ledger.setting)
     fields = {name: value for name, value in (before._asdict() if before else {}).items() if value is not None}
     fields |= {name: value for name, value in typed.items() if value is not None and cleaned(value)}
@@ -94,7 +86,7 @@ def _overriding(ledger: Ledger, standing: Standing, typed: Typed) -> Figures:
     if frequency[:1].isdigit() and not situation(frequency, setting):  # The coordinator may give a number too.
         rate = read_number(frequency)
         fields["frequency"] = min(setting.classes, key=lambda name: bool(setting.rate(name)) != bool(rate))
-    figures, faults = read_answer(fields, setting)
+    figures, faults = read_answer(fields, ledger.questions[question].subject, setting)
     if figures is None or (rate or 0) > 1e12:
         faults = faults or {"frequency": "Give fewer losses a year."}
         hint = f"The classes are {', '.join(setting.classes)}; a number of losses a year works too."

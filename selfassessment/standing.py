@@ -52,7 +52,10 @@ class Standing:
 
 
 def pool(answers: Sequence[Figures], setting: Setting, rule: str) -> Figures:
-    """`mean` averages the rates and takes the geometric mean of the amounts; `cautious` takes the highest of each."""
+    """`mean` averages the rates and takes the geometric mean of the amounts; `cautious` takes the highest of each.
+
+    Whoever holds the event impossible has a say in the rate, but none in the amounts.
+    """
     frequencies = [answer.frequency for answer in answers]
     frequency = max(frequencies, key=setting.rate)
     if rule == "mean" and len(set(frequencies)) > 1:
@@ -64,5 +67,6 @@ def pool(answers: Sequence[Figures], setting: Setting, rule: str) -> Figures:
             return float(f"{statistics.geometric_mean(given):.6g}")
         return max(given, default=None)
 
-    smallest, largest = pooled([a.min_loss for a in answers]), pooled([a.max_loss for a in answers])
+    possible = [answer for answer in answers if setting.rate(answer.frequency)] or answers
+    smallest, largest = pooled([a.min_loss for a in possible]), pooled([a.max_loss for a in possible])
     return Figures(frequency, smallest and min(smallest, largest or smallest), largest)

@@ -43,7 +43,7 @@ def wording_for(taxonomy: Taxonomy, own: Path | None = None) -> dict[str, Any]:
     """All texts, with one for each of the study's classes and factors."""
     defaults, usual = shipped(), Taxonomy().frequency_classes
     ranked = sorted(taxonomy.frequency_classes.items(), key=lambda pair: -taxonomy.rate(pair[0]))
-    texts = defaults | {
+    texts: dict[str, Any] = defaults | {
         # A shipped situation describes a class only while its bounds are the usual ones.
         "situations": {
             name: defaults["situations"][name] if usual.get(name) == tuple(bounds) else _situation(taxonomy.rate(name))

@@ -14,8 +14,8 @@ why: >-
   second opinion and with similar processes. They are not used to judge you.
 due: Please answer by {due}.
 form_help: >-
-  Fill in the yellow cells, and return this file. Each row covers one process only, after today's controls. Amounts
-  are in {currency}; 250k and 1.5m will do.
+  Fill in the yellow cells, and return this file. Count only what goes wrong within the row's own process and still
+  costs money after today's controls. Amounts are in {currency}; 250k and 1.5m will do.
 
 # The questions. In an Excel form they are the columns' headings, so all must differ.
 process: Process
@@ -65,6 +65,7 @@ draft_saved: Your draft is saved. It counts once you submit it.
 draft_failed: Your draft could not be saved. Keep this page open and try again.
 submitted: Thank you. Your answers are saved.
 has_errors: Some answers need another look. The others are submitted, and what you typed is kept.
+no_amounts: Give no amounts here. They are modelled separately.
 is_answered: Answered
 is_draft: Draft
 closed: This campaign is closed, and its answers can no longer change.

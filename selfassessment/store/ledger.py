@@ -6,7 +6,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -30,10 +30,16 @@ def _hash(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
+def _code(*parts: str) -> str:
+    """What forms carry in their hidden ids. It is no secret, and comes out the same if a campaign is opened anew."""
+    return _hash("\n".join(parts).casefold())[:12]
+
+
 def campaign_states(database: Database) -> dict[str, bool]:
     """The names of the store's campaigns, oldest first, and whether each is closed."""
     with database.reading() as connection:
-        rows = connection.execute(sa.select(tables.campaigns.c["name", "closed_at"]).order_by(tables.campaigns.c.id))
+        column = tables.campaigns.c
+        rows = connection.execute(sa.select(column.name, column.closed_at).order_by(column.id))
         return {name: closed_at is not None for name, closed_at in rows}
 
 
@@ -47,9 +53,10 @@ def create(
 
     contacts = list(dict.fromkeys(contact for _, assessors in asked for contact in assessors))
     with database.writing() as connection:
-        row = {"code": secrets.token_hex(4), "name": name, "due": due, "opened_at": _now(), "setting": asdict(setting)}
+        code = _code(name, due or _now()[:10])
+        row = {"code": code, "name": name, "due": due, "opened_at": _now(), "setting": asdict(setting)}
         own = {"campaign_id": insert(tables.campaigns, [row])[0]}
-        people = [own | {"code": secrets.token_hex(4), "name": name, "email": email} for name, email in contacts]
+        people = [own | {"code": _code(name), "name": name, "email": email} for name, email in contacts]
         ids = dict(zip(contacts, insert(tables.assessors, people), strict=True))
         questions = insert(tables.questions, [own | {"key": s.key, "subject": asdict(s)} for s, _ in asked])
         pairs = [
@@ -105,6 +112,11 @@ class Ledger:
                 message = f'the campaign "{self.name}" was closed on {closed[:10]}, and no longer changes.'
                 raise refusal(message, "Open a new round with `graphrisk campaign open`.", self.database.place)
             yield connection
+
+    def require_open(self) -> None:
+        """Refuse if the campaign is closed."""
+        with self._while_open():
+            pass
 
     def close(self) -> None:
         with self._while_open() as connection:
@@ -175,7 +187,7 @@ class Ledger:
 
 
 def _subject(stored: dict[str, Any]) -> Subject:
-    return Subject(**stored | {"last": stored["last"] and Figures(*stored["last"])})
+    return replace(Subject(**stored), last=Figures(*stored["last"]) if stored["last"] else None)
 
 
 def _row(entry: Entry) -> dict[str, Any]:

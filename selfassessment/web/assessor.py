@@ -47,8 +47,14 @@ def overview(request: Request, assessor: AssessorId) -> Response:
         for number, questions in _processes(ledger, assessor).items()
         for standings in [[Standing.of(record[question.id]) for question in questions]]
     ]
-    values = {"assessor": ledger.assessors[assessor].name, "processes": processes, "closed": ledger.closed_at()}
-    return render(request, "processes.html", submitted="submitted" in request.query_params, **values)
+    return render(
+        request,
+        "processes.html",
+        assessor=ledger.assessors[assessor].name,
+        processes=processes,
+        closed=ledger.closed_at(),
+        submitted="submitted" in request.query_params,
+    )
 
 
 @router.get("/{number}")
@@ -89,6 +95,7 @@ def _form(request: Request, assessor: int, questions: list[Question], faults: Ma
                 "title": ": ".join(filter(None, labels_of(question, ledger)[1:])),
                 "covers": covers(question, ledger),
                 "last": described(question.subject.last, ledger.setting),
+                "asks_amounts": not question.subject.own_severity,
                 "typed": as_typed(latest),
                 "state": "" if not latest else "is_answered" if latest is answer else "is_draft",
                 "sent_back": "" if answer else standing.sent_back,
@@ -100,11 +107,14 @@ def _form(request: Request, assessor: int, questions: list[Question], faults: Ma
         # The model's own rates would anchor the answers, so the picture shows only where the risks sit.
         nodes = {id: node | {"loss_rate": dict.fromkeys(node["loss_rate"])} for id, node in flow["nodes"].items()}
         diagram = inline_svg(flow | {"nodes": nodes})
-    values = {
-        "process": subject.process_name,
-        "questions": items,
-        "diagram": Markup(diagram),
-        "closed": ledger.closed_at(),
-    }
-    values |= {"drafted": "drafted" in request.query_params, "longest": LONGEST_COMMENT}
-    return render(request, "form.html", 422 if faults else 200, **values)
+    return render(
+        request,
+        "form.html",
+        422 if faults else 200,
+        process=subject.process_name,
+        questions=items,
+        diagram=Markup(diagram),
+        closed=ledger.closed_at(),
+        drafted="drafted" in request.query_params,
+        longest=LONGEST_COMMENT,
+    )
