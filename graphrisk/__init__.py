@@ -9,14 +9,19 @@ from typing import TYPE_CHECKING, Any
 from graphrisk.version import __version__
 
 if TYPE_CHECKING:
+    from graphrisk.distributions.assembled import Empirical, Spliced
+    from graphrisk.distributions.classical import Burr, Gamma, Gumbel, LogGamma, LogLogistic, Pareto, Weibull
     from graphrisk.distributions.derived import Above
     from graphrisk.distributions.families import GPD, BetaGPD, Exponential, Lognormal
     from graphrisk.distributions.frequency import Binomial, NegativeBinomial, Poisson
+    from graphrisk.distributions.g_and_h import GAndH
+    from graphrisk.distributions.taln import TALN
     from graphrisk.errors import InputError
     from graphrisk.evidence.losses import read_losses
     from graphrisk.portfolio import Cell, Portfolio
     from graphrisk.report.charts.catalogue import plot
     from graphrisk.report.output import write_report
+    from graphrisk.study.fit import Fits, fit
     from graphrisk.study.load import Study, load_study
     from graphrisk.study.results import Results, load_results
     from graphrisk.study.run import run
@@ -24,14 +29,19 @@ if TYPE_CHECKING:
     from graphrisk.workflow.load import load_workflow
 
 _HOMES = {
+    "distributions.assembled": "Empirical Spliced",
+    "distributions.classical": "Burr Gamma Gumbel LogGamma LogLogistic Pareto Weibull",
     "distributions.derived": "Above",
     "distributions.families": "GPD BetaGPD Exponential Lognormal",
     "distributions.frequency": "Binomial NegativeBinomial Poisson",
+    "distributions.g_and_h": "GAndH",
+    "distributions.taln": "TALN",
     "errors": "InputError",
     "evidence.losses": "read_losses",
     "portfolio": "Cell Portfolio",
     "report.charts.catalogue": "plot",
     "report.output": "write_report",
+    "study.fit": "Fits fit",
     "study.load": "Study load_study",
     "study.results": "Results load_results",
     "study.run": "run",
@@ -41,19 +51,32 @@ _HOMES = {
 
 __all__ = [
     "GPD",
+    "TALN",
     "Above",
     "BetaGPD",
     "Binomial",
+    "Burr",
     "Cell",
+    "Empirical",
     "Exponential",
+    "Fits",
+    "GAndH",
+    "Gamma",
+    "Gumbel",
     "InputError",
+    "LogGamma",
+    "LogLogistic",
     "Lognormal",
     "NegativeBinomial",
+    "Pareto",
     "Poisson",
     "Portfolio",
     "Results",
+    "Spliced",
     "Study",
+    "Weibull",
     "__version__",
+    "fit",
     "load_results",
     "load_study",
     "load_workflow",

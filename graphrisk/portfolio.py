@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from graphrisk import taxonomy
+from graphrisk.distributions.assembled import Foreign
 from graphrisk.distributions.derived import Counted
 from graphrisk.distributions.frequency import Frequency, Poisson
 from graphrisk.distributions.parameters import require
@@ -21,16 +22,24 @@ def _frequency(given: Frequency | float) -> Frequency:
 
 
 def _severity(given: object) -> Severity:
-    if not isinstance(given, Severity):
-        raise refusal(f"{given!r} is no severity.", "Give one such as Lognormal(mu=10, sigma=1.5).")
-    return given
+    if isinstance(given, Severity):
+        return given
+    if (
+        all(hasattr(given, name) for name in ("support", "logpdf"))
+        and not hasattr(given, "freeze")
+        and not hasattr(getattr(given, "dist", None), "pmf")
+    ):
+        return Foreign(given)
+    remedy = "Give one such as Lognormal(mu=10, sigma=1.5), or a continuous scipy distribution with its parameters."
+    raise refusal(f"{given!r} is no severity.", remedy)
 
 
 @dataclass(frozen=True, init=False)
 class Cell:
     """One source of losses: how many a year, how large each is, and the tags that it is grouped by.
 
-    A number as `frequency` is a Poisson rate. The process defaults to the id, and the event type to the factor's.
+    A number as `frequency` is a Poisson rate, and `severity` may be a frozen scipy distribution.
+    The process defaults to the id, and the event type to the factor's.
     """
 
     id: str
@@ -88,6 +97,8 @@ class Hit:
 
     def __post_init__(self) -> None:
         require("probability", self.probability, 0, 1)
+        if self.severity is not None:
+            self.__dict__["severity"] = _severity(self.severity)
 
 
 @dataclass(frozen=True, init=False)

@@ -10,6 +10,7 @@ from functools import lru_cache
 from graphrisk.errors import refusal, suggest
 
 UNASSIGNED = "unassigned"
+CAPITAL_LEVEL = 0.999
 
 EVENT_TYPES = {
     "IF": "Internal fraud",
@@ -153,6 +154,11 @@ class Taxonomy:
             return label
         spellings = {spelling_key(name): name for name in self.factors}
         return _look_up("risk factor", label, spellings, " A study adds its own under `factors`.")
+
+    def spelt(self, tag: str, label: str) -> str:
+        """The value of a tag that `label` spells. Tags without a fixed list keep their label."""
+        spellers = {"factor": self.factor, "event_type": event_type, "business_line": business_line, "cause": cause}
+        return spellers[tag](label) if tag in spellers else label
 
     def frequency_class(self, label: str) -> str:
         """The frequency class that `label` spells."""

@@ -1,5 +1,6 @@
 """The severity that all assessed risks share: a loss as a share of its maximum (Ebnöther 2002, section 2.4)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -8,7 +9,8 @@ from pydantic import BeforeValidator
 
 from graphrisk.distributions.families import BetaGPD, Lognormal
 from graphrisk.distributions.severity import Severity
-from graphrisk.fitting.mixture import Likelihood, Peak, fit_stepwise, joint_peaks, point_of
+from graphrisk.errors import InputError
+from graphrisk.fitting.mixture import Likelihood, Peak, fit_stepwise, joint_peaks, point_of, refit
 from graphrisk.reading.schema import Section, lower_case
 
 FEWEST_LOSSES = 30
@@ -63,6 +65,18 @@ def calibrate(shares: np.ndarray, how: Method) -> Calibrated:
         return Calibrated(heavy[0].severity, heavy[0].log_likelihood, ratio, heavy[1:])
     heavier = heavy[0] if heavy[0].severity.xi > 1e-3 else None
     return Calibrated(light[0].severity, light[0].log_likelihood, ratio, light[1:], heavier)
+
+
+def resampled(shares: np.ndarray, fit: Calibrated, how: Method, rng: np.random.Generator) -> Severity:
+    """The fit to as many losses, drawn with replacement. Whether xi is zero stays as it was decided."""
+    for _ in range(20):
+        drawn = rng.choice(shares, len(shares))
+        if isinstance(fit.severity, BetaGPD) and how.method == "joint":
+            near = [peak.severity for peak in fit.peaks[:2] if fit.log_likelihood - peak.log_likelihood < 5]
+            return refit(drawn, [fit.severity, *near], fit.severity.xi > 0 or how.tail == "gpd")
+        with suppress(InputError):  # The stepwise recipe has no solution for some histories.
+            return calibrate(drawn, how).severity
+    return fit.severity
 
 
 def rivals(shares: np.ndarray, fit: Calibrated, how: Method) -> list[Peak]:

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphrisk.cli.options import Columns, DateOrder, Decimal, Encoding, Json, Sheet, pairs, reading
-from graphrisk.cli.terminal import say, show, warn
+from graphrisk.cli.options import Columns, DateOrder, Decimal, Encoding, Json, Out, Seed, Sheet, pairs, reading
+from graphrisk.cli.terminal import deliver, say, show, warn
+from graphrisk.files import write_new_files
 from graphrisk.formatting import counted, jsonable, number
 
 LossPath = Annotated[Path, Argument(metavar="FILE", help="Losses as CSV, TSV or a workbook.")]
@@ -17,6 +18,8 @@ Net = Annotated[bool, Option("--net", help="Take recoveries off the amounts.")]
 Rates = Annotated[list[str] | None, Option("--rate", metavar="CODE=RATE", help="An exchange rate. May be repeated.")]
 PriceIndex = Annotated[Path | None, Option(metavar="FILE", help="A table of year and index, to adjust for inflation.")]
 PriceYear = Annotated[int | None, Option(metavar="YEAR", help="The year of the prices; by default the index's last.")]
+Threshold = Annotated[str | None, Option(metavar="X", help="Losses were recorded from this amount up.")]
+FromYear = Annotated[int | None, Option(metavar="YEAR", help="Leave out the thin years before this one.")]
 
 
 def _money_options(net: bool, rates: Rates, price_index: PriceIndex, price_year: PriceYear) -> dict[str, Any]:
@@ -39,6 +42,8 @@ def losses(
     rates: Rates = None,
     price_index: PriceIndex = None,
     price_year: PriceYear = None,
+    threshold: Threshold = None,
+    from_year: FromYear = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from a loss file, and what is left out and why."""
@@ -48,7 +53,11 @@ def losses(
     options = reading(sheet, encoding, decimal, date_order, columns) | _money_options(
         net, rates, price_index, price_year
     )
-    found = jsonable(read_losses(path, amount=amount, date=date, **options).to_dict())
+    found = jsonable(
+        read_losses(
+            path, amount=amount, date=date, collection_threshold=threshold, from_year=from_year, **options
+        ).to_dict()
+    )
     if as_json:
         print(json.dumps(found, indent=1))
     else:
@@ -66,4 +75,53 @@ def losses(
     warn(found["warnings"])
 
 
-COMMANDS: dict[str, Any] = {"losses": losses}
+def fit(
+    path: LossPath,
+    threshold: Threshold = None,
+    period_years: Annotated[str | None, Option(metavar="N", help="By default the span of the dates.")] = None,
+    from_year: FromYear = None,
+    family: Annotated[
+        list[str] | None, Option(metavar="F", help="A severity to try; by default all. May be repeated.")
+    ] = None,
+    by: Annotated[list[str] | None, Option(metavar="COL", help="Fit a cell for each value. May be repeated.")] = None,
+    pot: Annotated[str | None, Option(metavar="U", help="Where the GPD tail begins; by default as suggested.")] = None,
+    method: Annotated[str | None, Option(metavar="NAME", help="likelihood, moments or least_squares.")] = None,
+    frequency: Annotated[str | None, Option(metavar="F", help="auto, poisson, negative_binomial or binomial.")] = None,
+    unrecorded: Annotated[
+        str | None, Option(metavar="auto|include|exclude", help="Model losses below the threshold?")
+    ] = None,
+    bootstrap: Annotated[
+        int | None, Option(metavar="N", help="Replicates for p-values and intervals; by default 99.")
+    ] = None,
+    seed: Seed = None,
+    cells: Annotated[Path | None, Option(metavar="FILE", help="Write the chosen cells as a YAML study.")] = None,
+    out: Out = None,
+    amount: Amount = None,
+    date: Date = None,
+    columns: Columns = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    net: Net = False,
+    rates: Rates = None,
+    price_index: PriceIndex = None,
+    price_year: PriceYear = None,
+    as_json: Json = False,
+) -> None:
+    """Fit and rank distributions for a loss file, and write a report to `results`."""
+    from graphrisk.study.fit import fit as fit_losses
+
+    options = reading(sheet, encoding, decimal, date_order, columns) | _money_options(
+        net, rates, price_index, price_year
+    )
+    options |= {"amount": amount, "date": date, "collection_threshold": threshold, "period_years": period_years}
+    options |= {"from_year": from_year, "families": family, "by": by, "pot": pot, "method": method}
+    fits = fit_losses(path, frequency=frequency, unrecorded=unrecorded, bootstrap=bootstrap, seed=seed, **options)
+    if cells:
+        write_new_files({cells: fits.to_yaml()})
+    tables = ("ranked_fits", "frequency", "pot", "chosen_fits")
+    deliver(fits, as_json, out or (None if as_json else Path("results")), tables, most=200)
+
+
+COMMANDS: dict[str, Any] = {"losses": losses, "fit": fit}

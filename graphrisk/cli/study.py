@@ -62,7 +62,8 @@ def run(
     path: StudyPath,
     out: Out = None,
     engine: Annotated[
-        str, Option(metavar="both|exact|simulate", help="With both, figures are exact and a simulation checks them.")
+        str,
+        Option(metavar="both|exact|simulate|panjer", help="With both, figures are exact and a simulation checks them."),
     ] = "both",
     years: Annotated[int | None, Option(metavar="N", help="Years to simulate.")] = None,
     seed: Seed = None,

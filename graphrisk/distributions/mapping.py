@@ -6,10 +6,14 @@ from dataclasses import fields
 from functools import cache
 from typing import Any, TypeVar
 
+from graphrisk.distributions.assembled import Empirical, Spliced
+from graphrisk.distributions.classical import Burr, Gamma, Gumbel, LogGamma, LogLogistic, Pareto, Weibull
 from graphrisk.distributions.derived import Above
 from graphrisk.distributions.families import GPD, BetaGPD, Exponential, Lognormal
 from graphrisk.distributions.frequency import Binomial, Frequency, NegativeBinomial, Poisson
+from graphrisk.distributions.g_and_h import GAndH
 from graphrisk.distributions.severity import Severity
+from graphrisk.distributions.taln import TALN
 from graphrisk.errors import InputError, Problem, refusal, suggest
 from graphrisk.formatting import listed
 from graphrisk.taxonomy import spelling_key
@@ -23,7 +27,8 @@ FREQUENCIES: Forms[Frequency] = {
     "negative_binomial": (NegativeBinomial, NegativeBinomial.from_successes),
     "binomial": (Binomial,),
 }
-SEVERITIES: Forms[Severity] = {kind.family: (kind,) for kind in (Lognormal, Exponential, GPD, BetaGPD)}
+_KINDS = (Lognormal, TALN, Weibull, Gamma, Exponential, Gumbel, Pareto, GPD, Burr, LogLogistic, LogGamma, GAndH)
+SEVERITIES: Forms[Severity] = {kind.family: (kind,) for kind in (*_KINDS, BetaGPD, Empirical, Spliced)}
 
 
 @cache
@@ -62,6 +67,10 @@ def _build(given: Any, families: Forms[T], number: Callable[[Any], float], optio
 
 def _parameter(name: str, value: Any, number: Callable[[Any], float]) -> Any:
     try:
+        if name == "body":
+            return severity_from(value, number)
+        if name == "losses":
+            return [number(loss) for loss in (value if isinstance(value, list | tuple) else [value])]
         return number(value)
     except InputError as error:
         raise InputError(*(Problem(f"{name}: {p.message}", p.remedy) for p in error.problems)) from None
@@ -82,7 +91,8 @@ def parameters_of(distribution: Any) -> dict[str, Any]:
     """The parameters of a frequency or severity, by name."""
     if isinstance(distribution, Above):
         return parameters_of(distribution.base) | {"above": distribution.threshold}
-    return {field.name: getattr(distribution, field.name) for field in fields(distribution)}
+    values = {field.name: getattr(distribution, field.name) for field in fields(distribution)}
+    return {name: as_mapping(value) if isinstance(value, Severity) else value for name, value in values.items()}
 
 
 def as_mapping(distribution: Any) -> dict[str, Any]:

@@ -12,13 +12,13 @@ from graphrisk.distributions.parameters import require
 from graphrisk.errors import refusal
 from graphrisk.formatting import listed
 from graphrisk.portfolio import Portfolio
+from graphrisk.taxonomy import CAPITAL_LEVEL
 
 # The positions of some cells in the portfolio, in ascending order.
 Group = tuple[int, ...]
 
 LOWEST_LEVEL, HIGHEST_LEVEL = 0.001, 0.999999
 DEFAULT_LEVELS = (0.9, 0.95, 0.99, 0.999)
-CAPITAL_LEVEL = 0.999
 
 
 def checked_levels(levels: Iterable[float]) -> tuple[float, ...]:

@@ -169,3 +169,10 @@ class Exact(Engine):
 def _batches(items: Sequence[Any] | np.ndarray, size: int) -> list:
     count = max(1, POINTS_AT_ONCE // size)
     return [items[start : start + count] for start in range(0, len(items), count)]
+
+
+def rough_figures(portfolio: Portfolio, levels: Sequence[float], tolerance: float = 1e-3) -> Figures:
+    """The total of a trial portfolio, in bounded time. Its errors say how well that went."""
+    engine = Exact(portfolio, tolerance)
+    engine.largest_grid = 2**16
+    return engine.total(levels)

@@ -1,7 +1,6 @@
 """A loss history: what was read from the file, and what was left out and why."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -12,10 +11,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from graphrisk import taxonomy as names
 from graphrisk.errors import InputError, raise_if_any
 from graphrisk.evidence.conversion import Conversion, conversion_factors
 from graphrisk.evidence.period import Period, period_of
+from graphrisk.evidence.suspects import suspect_warnings, suspects
 from graphrisk.evidence.tags import TAG_ROLES
 from graphrisk.formatting import counted, listed
 from graphrisk.reading.amounts import is_amount, read_amounts
@@ -23,7 +22,7 @@ from graphrisk.reading.dates import is_date, read_dates
 from graphrisk.reading.roles import Role, column_named, header_key
 from graphrisk.reading.schema import Count, Name, NonNegative, Positive, checked
 from graphrisk.reading.table import Table, TableFile, read_table
-from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
+from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy, usual_cause
 
 _NO_MONEY = "id,no,nr,number,code,ref,centre,center,type,date,year,month,count,days,rate,recovery,recovered,recoveries"
 _GROSS = "gross,gross loss,gross amount,gross loss amount,loss,loss amount,betrag,verlust,bruttoverlust,montant,importe"
@@ -83,19 +82,25 @@ class LossHistory:
     def file(self) -> str:
         return self._table.columns[0].file
 
-    def labels(self, column: str) -> pd.Series:
-        """Each loss's value of a tag, or of any other column of the file."""
+    def tag_of(self, column: str) -> str:
+        """The tag that `column` names or holds, or else the file's own header for it."""
         tag = next((tag for tag in _LABELS if header_key(tag) == header_key(column)), None)
         if tag is None or not (self.losses[tag] != "").any():
             found = column_named(self._table.columns, column, self._table.header)
-            tag = next((tag for tag in _LABELS if self._table.roles.get(tag) is found), None)
-            if tag is None:
-                return pd.Series(found.texts()[self.losses.index], self.losses.index, dtype=object)
-        return self.losses[tag]
+            return next((tag for tag in _LABELS if self._table.roles.get(tag) is found), found.header)
+        return tag
+
+    def labels(self, column: str) -> pd.Series:
+        """Each loss's value of a tag, or of any other column of the file."""
+        if (tag := self.tag_of(column)) in _LABELS:
+            return self.losses[tag]
+        found = column_named(self._table.columns, tag, self._table.header)
+        return pd.Series(found.texts()[self.losses.index], self.losses.index, dtype=object)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``graphrisk losses --json`` prints."""
         amounts, dates = self.losses["amount"], self.losses["date"].dropna()
+        doubtful = suspects(self.losses)
         return {
             "file": self.file,
             "count": len(amounts),
@@ -107,7 +112,8 @@ class LossHistory:
             "period_years": self.period.years if self.period else None,
             "left_out": self.left_out,
             "read_as": self.read_as,
-            "warnings": self.warnings,
+            "suspects": doubtful,
+            "warnings": self.warnings + suspect_warnings(doubtful),
         }
 
     def _repr_html_(self) -> str:
@@ -137,8 +143,12 @@ def history_from(
         left_out.add(kind, np.array([line]))
     days = dates.values if dates else np.full(len(column.lines), np.datetime64("NaT", "D"))
     rows = pd.DataFrame({"line": column.lines, "amount": gross.values, "date": days})
-    for role, spell in _spellers(taxonomy).items():
-        rows[role] = pd.Series(_spelt(table, role, spell, warnings), dtype=object)
+    for role in _LABELS:
+        rows[role] = pd.Series(_spelt(table, role, taxonomy, warnings), dtype=object)
+    if "cause" not in table.roles:
+        codes, kinds = pd.factorize(rows["factor"] + "|" + rows["event_type"])
+        usual = np.array([usual_cause(*kind.split("|")[:2]) or "" for kind in kinds], dtype=object)
+        rows["cause"] = pd.Series(usual[codes], dtype=object)
     if _ends_in_total(rows):
         rows = left_out.drop(rows, rows.index == rows.index[-1], "total row")
     if recovered:  # Some banks book recoveries as negative amounts, and some on rows of their own.
@@ -194,25 +204,15 @@ class _LeftOut:
         }
 
 
-def _spellers(taxonomy: Taxonomy) -> dict[str, Callable[[str], str]]:
-    spellers: dict[str, Callable[[str], str]] = dict.fromkeys(_LABELS, str)
-    return spellers | {
-        "factor": taxonomy.factor,
-        "event_type": names.event_type,
-        "business_line": names.business_line,
-        "cause": names.cause,
-    }
-
-
-def _spelt(table: Table, role: str, spell: Callable[[str], str], warnings: list[str]) -> np.ndarray:
+def _spelt(table: Table, role: str, taxonomy: Taxonomy, warnings: list[str]) -> np.ndarray:
     """A label that the taxonomy lacks is kept as it is: the loss is real even so."""
-    if spell is str or role not in table.roles:
+    if role in ("process", "node", "event_id") or role not in table.roles:
         return table.texts(role)
     codes, labels = pd.factorize(table.texts(role))
     spelt, unknown = np.array(labels, dtype=object), []
     for code, label in enumerate(labels[:1000]):
         try:
-            spelt[code] = spell(label) if label else ""
+            spelt[code] = taxonomy.spelt(role, label) if label else ""
         except InputError:
             unknown.append(f'"{label}"')
     if unknown:

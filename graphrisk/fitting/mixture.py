@@ -5,6 +5,7 @@ maximisation, within bounds, and the best distinct ones are finished by L-BFGS-B
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy.special import betaln, digamma, zeta
 from graphrisk.distributions.families import GPD, BetaGPD
 from graphrisk.errors import refusal
 from graphrisk.fitting.gpd import fit_gpd
+from graphrisk.fitting.sample import condense
 
 # A point is (log a, log b, log scale, log tail_weight, xi).
 _LOW = np.array([math.log(0.05), 0.0, math.log(1e-9), math.log(1e-6), 0.0])
@@ -57,14 +59,14 @@ class Likelihood:
             [*by_shape, in_tail @ ((1 + xi) * eased - 1), by_weight, in_tail @ by_xi]
         )
 
-    def polish(self, point: np.ndarray, free_xi: bool, hold_scale: bool = False) -> Peak:
+    def polish(self, point: np.ndarray, free_xi: bool, hold_scale: bool = False, precision: float = 1e-12) -> Peak:
         """The peak nearest to `point`, or with `hold_scale` the best fit that keeps its GPD's scale."""
         bounds = np.column_stack([_LOW, _HIGH * [1, 1, 1, 1, free_xi]])
         start = np.clip(point, *bounds.T)
         if hold_scale:
             bounds[2] = start[2]
         found = minimize(
-            self.loss_and_slope, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-12}
+            self.loss_and_slope, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": precision}
         )
         a, b, scale, weight = np.clip(np.exp(found.x[:4]), [0.05, 1, 0, 0], [10, 1e4, np.inf, 0.5]).tolist()
         return Peak(BetaGPD(a, b, float(found.x[4]), scale, weight), -float(found.fun))
@@ -103,6 +105,13 @@ class Likelihood:
 def point_of(severity: BetaGPD) -> np.ndarray:
     """A severity as a point of the search."""
     return np.append(np.log([severity.a, severity.b, severity.scale, max(severity.tail_weight, 1e-6)]), severity.xi)
+
+
+def refit(shares: np.ndarray, peaks: Sequence[BetaGPD], free_xi: bool) -> BetaGPD:
+    """The best fit near any of `peaks`, for a resampled history."""
+    likelihood = Likelihood(*condense(np.sort(shares), 1 - 1e-12))
+    found = (likelihood.polish(point_of(peak), free_xi, precision=1e-6) for peak in peaks)
+    return max(found, key=lambda peak: peak.log_likelihood).severity
 
 
 def _starts(shares: np.ndarray) -> np.ndarray:

@@ -10,13 +10,14 @@ from graphrisk import formatting
 from graphrisk.report.charts.canvas import svg_of
 from graphrisk.report.charts.catalogue import chart
 from graphrisk.report.diagram import inline_svg
+from graphrisk.tables import fits, summary
 from graphrisk.tables import listing as cells
-from graphrisk.tables import summary
 from graphrisk.tables.listing import Data
 from graphrisk.tables.outcome import Outcome, listing
 from graphrisk.version import __version__
 
 MOST_DIAGRAMS = 25
+MOST_FITS = 12
 
 
 @cache
@@ -37,8 +38,8 @@ def _environment() -> Environment:
 def page(outcome: Outcome) -> str:
     """The report of `outcome`."""
 
-    def picture(name: str) -> Markup:
-        figure = chart(outcome, name)
+    def picture(name: str, cell: str | None = None) -> Markup:
+        figure = chart(outcome, name, cell)
         return Markup(svg_of(figure) if figure else "")
 
     helpers = {
@@ -54,6 +55,13 @@ def page(outcome: Outcome) -> str:
             "at": cells.headline(outcome),
             "findings": summary.sentences(outcome),
             "diagrams": _diagrams(outcome),
+        }
+    elif outcome.kind == "fit":
+        helpers |= {
+            "at": cells.headline(outcome),
+            "fits": fits.fits_in(outcome),
+            "fit_tables": fits,
+            "most_fits": MOST_FITS,
         }
     return _environment().get_template(f"{outcome.kind}.html").render(data=outcome, **helpers)
 

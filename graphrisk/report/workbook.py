@@ -7,10 +7,10 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from graphrisk.tables import summary
-from graphrisk.tables.listing import AMOUNT, COUNT, LEVEL, SHARE, TEXT, Listing, unit_of
+from graphrisk.tables.listing import AMOUNT, COUNT, DECIMAL, LEVEL, SHARE, TEXT, Listing, unit_of
 from graphrisk.tables.outcome import Outcome, listing
 
-_NUMBER_FORMATS = {SHARE: "0.00%", LEVEL: "0.0###%", COUNT: "#,##0"}
+_NUMBER_FORMATS = {SHARE: "0.00%", LEVEL: "0.0###%", COUNT: "#,##0", DECIMAL: "#,##0.00"}
 _HEADER_ROW = 2
 _MOST_ROWS = 1_048_576 - _HEADER_ROW - 1
 
@@ -22,7 +22,8 @@ def workbook(outcome: Outcome) -> bytes:
         lines = [*summary.sentences(outcome), *(("Warning", warning) for warning in outcome.warnings)]
         tables = {"Summary": Listing(outcome["name"], {"Topic": TEXT, "Finding": TEXT}, lines), **tables}
     sheets = {
-        name.replace("Risc", "RiSC").replace("Lda", "LDA").replace("Raroc", "RAROC"): t for name, t in tables.items()
+        name.replace("Risc", "RiSC").replace("Pot", "POT").replace("Lda", "LDA").replace("Raroc", "RAROC"): t
+        for name, t in tables.items()
     }
     return workbook_of(sheets, unit_of(outcome))
 

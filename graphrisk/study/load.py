@@ -102,8 +102,8 @@ def study_from(document: Document, *, draft: bool = False, built: Portfolio | No
     if len(problems) == before:  # With a file unread, complaints about what it should hold would only be echoes.
         problems += study.register.problems + ([] if draft else study.register.incomplete())
     problems += _clashing_ids(study)
-    if not (problems or study.register.entries or study.cells or draft):
-        remedy = "Give it `workflows` with risks on their nodes, `assessments`, or `cells`."
+    if not (problems or study.register.entries or study.cells or settings.fit or draft):
+        remedy = "Give it `workflows` with risks on their nodes, `assessments`, `cells`, or `losses` and `fit`."
         problems.append(Problem("the study has no risks.", remedy, document.place()))
     raise_if_any(problems or _references(study))
     return study
@@ -182,10 +182,12 @@ def _clashing_ids(study: Study) -> Iterator[Problem]:
 
 
 def _references(study: Study) -> Iterator[Problem]:
-    if study.settings.credibility and not (study.history and study.history.period):
-        remedy = "Give `losses` with dates, or with `period_years`."
-        yield Problem("credibility needs a loss history of known length.", remedy, study.document.place("credibility"))
+    for key in ("credibility", "fit"):
+        if getattr(study.settings, key) and not (study.history and study.history.period):
+            remedy = "Give `losses` with dates, or with `period_years`."
+            yield Problem(f"`{key}` needs a loss history of known length.", remedy, study.document.place(key))
     own = {tag for entry in study.register.entries for tag in entry.tags} | {t for c in study.cells for t in c.tags}
+    own |= set(study.settings.fit.by if study.settings.fit else ())
     known = ["process", "factor", "event_type", "business_line", "cell", "cause", *sorted(own)]
     for index, tag in enumerate(study.settings.group_by):
         if tag not in known:

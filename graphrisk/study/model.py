@@ -10,18 +10,17 @@ import numpy as np
 from graphrisk.analysis.model_risk import review
 from graphrisk.calibration.allocation import Allocation, allocate
 from graphrisk.calibration.experience import blended
-from graphrisk.calibration.normalised import DEFAULT_SHAPE, FEWEST_LOSSES, Calibrated, calibrate, is_enough
+from graphrisk.calibration.normalised import DEFAULT_SHAPE, FEWEST_LOSSES, Calibrated, calibrate, is_enough, resampled
 from graphrisk.calibration.register import Entry, pooled
 from graphrisk.distributions.mapping import as_mapping
 from graphrisk.distributions.severity import Severity
 from graphrisk.engines.base import Figures, headline_level
-from graphrisk.engines.exact import Exact
-from graphrisk.errors import InputError
+from graphrisk.engines.exact import rough_figures
+from graphrisk.errors import InputError, refusal
 from graphrisk.formatting import counted
 from graphrisk.portfolio import Portfolio
+from graphrisk.study.fitted import cell_of, fit_cells
 from graphrisk.study.load import Study
-
-_TRIAL_TOLERANCE = 1e-3
 
 
 @dataclass(eq=False)
@@ -39,6 +38,14 @@ class Model:
             self.allocation = allocate(study.history, self.entries, study.workflows)
         if study.history and self.settings.credibility:
             self.entries = blended(self.entries, study.history, study.workflows, self.settings.credibility.prior_years)
+        self.cell_fits, doubts = fit_cells(study)
+        self.warnings += doubts
+        self.cells = [
+            *study.cells,
+            *filter(None, (cell_of(f, f.model(), study.taxonomy.factors) for f in self.cell_fits)),
+        ]
+        if not (self.entries or self.cells) and self.cell_fits:
+            raise refusal(f"no cell could be fitted. {doubts[-1]}", "Group by fewer tags.", study.document.place("fit"))
         self.fit = self._fit(1.0)
         self.normalised = self._severity(self.fit)
         if self.assessed and not self.fit and not self.settings.normalised_severity:
@@ -70,7 +77,7 @@ class Model:
     ) -> Portfolio:
         """The portfolio before any threshold; by default with the study's own risks and severity."""
         cells = [entry.cell(normalised or self.normalised, multiple) for entry in entries or self.entries]
-        return Portfolio([*cells, *self.study.cells], self.study.shocks)
+        return Portfolio([*cells, *self.cells], self.study.shocks)
 
     def portfolio_with(self, entries: Sequence[Entry] | None = None, normalised: Severity | None = None) -> Portfolio:
         """The portfolio of operational risk, with other risks or another severity."""
@@ -98,7 +105,7 @@ class Model:
                 "The severity is calibrated anew each time. The recorded losses are then smaller shares of their "
                 "maxima, which cancels most of the stress: what counts is how the maxima compare with each other."
             )
-        own = self.study.cells or any(entry.severity for entry in self.entries)
+        own = self.cells or any(entry.severity for entry in self.entries)
         return effect + " Risks with a severity of their own are untouched." * bool(own)
 
     @cached_property
@@ -107,7 +114,18 @@ class Model:
 
     def price(self, normalised: Severity) -> Figures:
         """The total under a trial severity, to about 1e-3."""
-        return Exact(self.portfolio_with(self._pooled, normalised), _TRIAL_TOLERANCE).total(self.settings.levels)
+        return rough_figures(self.portfolio_with(self._pooled, normalised), self.settings.levels)
+
+    def resampled(self, seed: int, number: int) -> Portfolio:
+        """The portfolio that another loss history of the same length might have given."""
+        normalised = self.normalised
+        if self.fit:
+            rng = np.random.default_rng([seed, number])
+            normalised = resampled(self.allocation.shares, self.fit, self.settings.calibration, rng)
+        portfolio = self.all_losses(self._pooled, normalised)
+        fitted = (cell_of(fit, fit.resampled(seed, number), self.study.taxonomy.factors) for fit in self.cell_fits)
+        cells = {cell.id: cell for cell in (*portfolio.cells, *filter(None, fitted))}
+        return Portfolio(cells.values(), portfolio.shocks).above(self.settings.threshold)
 
     def calibration(self) -> dict[str, Any]:
         """The part of the results that says where the normalised severity comes from."""

@@ -5,25 +5,29 @@ import os
 import platform
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from graphrisk.analysis.contributions import attribute
 from graphrisk.analysis.distribution import cross_check, shape_of
+from graphrisk.analysis.uncertainty import intervals
 from graphrisk.engines.base import Engine, Figures
 from graphrisk.engines.exact import Exact
+from graphrisk.engines.panjer import Panjer
 from graphrisk.engines.simulation import Simulation
 from graphrisk.errors import InputError, refusal, suggest
 from graphrisk.portfolio import STANDARD_TAGS, Cell, Portfolio
 from graphrisk.reading.schema import checked
+from graphrisk.study.fitted import cell_intervals
 from graphrisk.study.load import Study, load_study, study_of
 from graphrisk.study.model import Model
 from graphrisk.study.results import FORMAT, Results
 from graphrisk.study.schema import Settings
 from graphrisk.version import __version__
 
-ENGINES = ("both", "exact", "simulate")
+ENGINES = ("both", "exact", "simulate", "panjer")
 Source = Study | Portfolio | Cell | Iterable[Cell] | str | os.PathLike[str]
 
 
@@ -50,7 +54,7 @@ class Engines:
         """The engine that gives the headline figures."""
         if self.name == "simulate":
             return self.simulation(portfolio)
-        self.made.append(Exact(portfolio, self.settings.tolerance))
+        self.made.append((Panjer if self.name == "panjer" else Exact)(portfolio, self.settings.tolerance))
         return self.made[-1]
 
     def simulation(self, portfolio: Portfolio) -> Simulation:
@@ -94,6 +98,12 @@ def run(
         data["simulation"] = cross_check(engines.simulation(model.portfolio), total, levels)
     if model.assessed:
         data["calibration"] = model.calibration()
+    if model.cell_fits:
+        data["fitted"] = {fit.batch.name: fit.report for fit in model.cell_fits}
+    if chosen.bootstrap and (model.fit or model.cell_fits):
+        data["uncertainty"] = intervals(partial(model.resampled, chosen.seed), levels, chosen.bootstrap, "Bootstrap")
+        for fit in (fit for fit in model.cell_fits if fit.model()):
+            fit.report["uncertainty"] = cell_intervals(fit, levels, chosen.bootstrap, chosen.seed)
     if chosen.stress:
         data |= _stress(model, engines)
     data |= _evidence(model)
@@ -145,7 +155,9 @@ def _provenance(study: Study, settings: Settings, engine: str) -> dict[str, Any]
         "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "seed": settings.seed,
         "settings": {"engine": engine}
-        | settings.model_dump(include={"years", "tolerance", "levels", "calibration", "stress", "threshold"}),
+        | settings.model_dump(
+            include={"years", "tolerance", "bootstrap", "levels", "calibration", "stress", "threshold"}
+        ),
         "inputs": {relative(path): digest for path, digest in study.inputs.items()},
         "libraries": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in ("numpy", "scipy", "numba")},

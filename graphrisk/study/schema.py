@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from graphrisk import limits
+from graphrisk.analysis.uncertainty import DEFAULT_REPLICATES
 from graphrisk.calibration.normalised import Method
 from graphrisk.engines.base import DEFAULT_LEVELS, checked_levels
 from graphrisk.engines.exact import DEFAULT_TOLERANCE
@@ -12,6 +13,7 @@ from graphrisk.engines.simulation import DEFAULT_SEED
 from graphrisk.errors import refusal
 from graphrisk.evidence.losses import LossFile
 from graphrisk.fields import EventTypeField, FactorField, FrequencyField, SeverityField, Tagged
+from graphrisk.fitting.candidates import Recipe
 from graphrisk.portfolio import Cell
 from graphrisk.reading.schema import ONE_OR_MORE, Count, Format, Name, NonNegative, Number, Positive, Section
 from graphrisk.reading.table import TableFile
@@ -83,6 +85,19 @@ class Credibility(Section):
     """An assessment weighs as much as this many years of recorded losses."""
 
 
+class FittedCells(Recipe):
+    """Cells fitted to the loss history; by default one for each business line and event type."""
+
+    only: dict[Name, Annotated[tuple[Name, ...], ONE_OR_MORE]] = {}
+    """Fit only the losses with these tags, such as `event_type: [CPBP, DPA]`."""
+
+
+def _enough_replicates(count: int) -> int:
+    if 0 < count < 19:
+        raise refusal(f"{count} replicates are too few for an interval.", "Give at least 19, or 0 for none.")
+    return count
+
+
 class Settings(Vocabulary):
     """A graphrisk study. Paths are relative to its file."""
 
@@ -99,6 +114,7 @@ class Settings(Vocabulary):
     assessments: TableFile | None = None
     losses: LossFile | None = None
     cells: Annotated[tuple[GivenCell, ...], ONE_OR_MORE] = ()
+    fit: FittedCells | None = None
     normalised_severity: SeverityField | None = None
     """A loss as a share of its max_loss, in place of calibration."""
     calibration: Method = Method.model_construct()
@@ -112,8 +128,18 @@ class Settings(Vocabulary):
     seed: Count = DEFAULT_SEED
     years: Annotated[Count, Field(ge=100, le=limits.SIMULATED_YEARS)] | None = None
     """Years to simulate. By default a million, or fewer where each year has very many losses."""
+    bootstrap: Annotated[Count, Field(le=100_000), AfterValidator(_enough_replicates)] = DEFAULT_REPLICATES
+    """Resampled histories behind each interval and p-value; 0 for none."""
     tolerance: Annotated[Number, Field(ge=1e-6, le=0.1)] = DEFAULT_TOLERANCE
     """The relative error that the exact engine must meet."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_fit(cls, given: Any) -> Any:
+        """`fit: true` asks for the defaults."""
+        if isinstance(given, dict) and (word := str(given.get("fit")).lower()) in ("true", "yes", "false", "no"):
+            return given | {"fit": {} if word in ("true", "yes") else None}
+        return given
 
     @model_validator(mode="after")
     def _one_severity(self) -> Self:

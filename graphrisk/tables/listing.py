@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from graphrisk import formatting
-from graphrisk.taxonomy import label_of
+from graphrisk.taxonomy import CAPITAL_LEVEL, label_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Data = Mapping[str, Any]
 
 TEXT, AMOUNT, SHARE, NUMBER, COUNT, LEVEL, ERROR = "text", "amount", "share", "number", "count", "level", "error"
+DECIMAL = "decimal"  # Two decimals, as for p-values and ratios.
 
 
 def shown(value: Any, kind: str) -> str:
@@ -26,6 +27,8 @@ def shown(value: Any, kind: str) -> str:
         return formatting.percent(value, 2 if 0 < abs(value) < 0.01 else 1)
     if kind == LEVEL:
         return formatting.level(value)
+    if kind == DECIMAL:
+        return f"{value:,.2f}" if abs(value) < 1e9 else formatting.number(value)
     if kind == COUNT:
         return f"{value:,.0f}"
     return str(value) if kind == TEXT else formatting.number(value, 2 if kind == ERROR else 4)
@@ -81,7 +84,8 @@ def name_of(data: Data, tag: str, name: str) -> str:
 
 def headline(data: Data) -> str:
     """The key of the level that summaries speak of."""
-    return formatting.number_key(data["findings"]["level"])
+    levels = data["levels"]
+    return formatting.number_key(CAPITAL_LEVEL if CAPITAL_LEVEL in levels else max(levels))
 
 
 def money(data: Data, value: float | None) -> str:
@@ -108,5 +112,10 @@ def change(new: float | None, old: float | None) -> float | None:
 
 def parameters_text(parameters: Data) -> str:
     """``mu 4.43, sigma 1.34``."""
-    numbers = {name: value for name, value in parameters.items() if isinstance(value, float | int)}
-    return ", ".join(f"{name} {formatting.number(value)}" for name, value in numbers.items())
+    return ", ".join(
+        f"{value['family']} ({parameters_text(value)})"
+        if isinstance(value, Mapping)
+        else f"{name} {formatting.number(value)}"
+        for name, value in parameters.items()
+        if isinstance(value, float | int | Mapping)
+    )

@@ -2,13 +2,14 @@
 
 from functools import partial
 
-from graphrisk.tables import evidence, risk
+from graphrisk.tables import evidence, fits, risk
 from graphrisk.tables.outcome import Maker
 
 TABLES: dict[str, Maker] = {
     "total": risk.total,
     "process": partial(risk.ranking, tag="process"),
     "warnings": evidence.warnings,
+    "uncertainty": risk.uncertainty,
     "all_losses": risk.all_losses,
     **{tag: partial(risk.ranking, tag=tag) for tag in risk.STANDARD_HEADINGS},
     "other_tags": risk.other_tags,
@@ -19,6 +20,7 @@ TABLES: dict[str, Maker] = {
     "stress": risk.stress,
     "severity_models": evidence.severity_models,
     "rival_fits": evidence.rival_fits,
+    **fits.OF_FITS,
     "unallocated": evidence.unallocated,
     "left_out": lambda data: evidence.left_out(data.get("losses", {})),
     "assessment_changes": evidence.assessment_changes,

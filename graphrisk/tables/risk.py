@@ -57,6 +57,15 @@ def total(data: Data) -> Listing | None:
     return figures_listing("Loss in one year", data["total"])
 
 
+def uncertainty(data: Data) -> Listing | None:
+    if not (found := data.get("uncertainty")):
+        return None
+    rows = [("Expected loss", data["total"]["expected_loss"], *found["expected_loss"].values())]
+    rows += [(f"VaR {level(at)}", data["total"]["var"][at], *ends.values()) for at, ends in found["var"].items()]
+    columns = {"Figure": TEXT, "Estimate": AMOUNT, "From": AMOUNT, "To": AMOUNT}
+    return Listing(f"{level(found['confidence'])} intervals from the bootstrap", columns, rows)
+
+
 def all_losses(data: Data) -> Listing | None:
     return figures_listing("All losses, those under the threshold too", data.get("all_losses"))
 

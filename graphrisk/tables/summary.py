@@ -49,6 +49,12 @@ def sentences(data: Data) -> list[tuple[str, str]]:
 
 def _certainty(data: Data) -> list[tuple[str, str]]:
     calibration, parts = data.get("calibration", {}), []
+    if found := data.get("uncertainty"):
+        low, high = (money(data, end) for end in found["var"][headline(data)].values())
+        parts.append(
+            f"With another loss history of the same length, VaR could well have come out between {low} and {high} "
+            f"({level(found['confidence'])} interval)."
+        )
     if spread := calibration.get("var_spread"):
         parts.append(
             f"Fits to the {calibration['losses_used']:,} recorded losses that are nearly as likely as the best put VaR "

@@ -102,7 +102,11 @@ def amounts_on(axis: Axis, data: Data, log: bool = False) -> None:
         size, suffix = formatting.magnitude(value * unit)
         return f"{value * unit / size:.6g}{suffix}"
 
-    axis.set_major_locator(LogLocator(numticks=7) if log else MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    low, high = axis.get_view_interval()
+    if log and high > 5 * low:
+        axis.set_major_locator(LogLocator(numticks=6, subs=(1.0,) if high > 100 * low else (1.0, 2.0, 5.0)))
+    else:
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(tick))
     axis.set_minor_locator(NullLocator())
 

@@ -1,33 +1,41 @@
 """Every chart, by the kind of results that it shows."""
 
 from collections.abc import Callable, Mapping
+from typing import cast
 
 from matplotlib.figure import Figure
 
 from graphrisk.errors import refusal, suggest
-from graphrisk.report.charts import risk
+from graphrisk.report.charts import fits, risk
 from graphrisk.report.charts.canvas import styled
+from graphrisk.tables.fits import fits_in
 from graphrisk.tables.listing import Data
 from graphrisk.tables.outcome import Outcome
 
 # A chart is None where the results have nothing for it.
 _CHARTS: dict[str, Mapping[str, Callable[[Data], Figure | None]]] = {
     "run": risk.CHARTS,
+    "fit": fits.CHARTS,
 }
 
 
-def chart(outcome: Outcome, name: str) -> Figure | None:
+def chart(outcome: Outcome, name: str, cell: str | None = None) -> Figure | None:
     """The chart of this name, if the results have what it needs."""
-    charts = _CHARTS[outcome.kind]
+    charts, data = _CHARTS["fit" if cell else outcome.kind], cast(Data, outcome)
+    if cell:
+        fitted = fits_in(outcome) if outcome.kind in ("run", "fit") else {}
+        if cell not in fitted:
+            raise refusal(f'there is no fitted cell "{cell}".', suggest(cell, fitted))
+        data = fitted[cell]
     if name not in charts:
         raise refusal(f'there is no chart "{name}".', suggest(name, charts))
     with styled():
-        return charts[name](outcome)
+        return charts[name](data)
 
 
-def plot(results: Outcome, name: str) -> Figure:
-    """One of the report's charts as a matplotlib figure, such as ``risc`` or ``exceedance``."""
-    figure = chart(results, name)
+def plot(results: Outcome, name: str, *, cell: str | None = None) -> Figure:
+    """One of the report's charts as a matplotlib figure, such as ``risc`` or ``qq``; of one fitted `cell`, if given."""
+    figure = chart(results, name, cell)
     if figure is None:
         raise refusal(f'these results have nothing for the chart "{name}".', "It is left out of their report too.")
     return figure

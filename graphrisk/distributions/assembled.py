@@ -1,0 +1,127 @@
+"""Severities put together from recorded losses, from two pieces, or from a user's own distribution."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphrisk.distributions.families import GPD
+from graphrisk.distributions.parameters import require, require_positive
+from graphrisk.distributions.severity import Severity, log_of
+from graphrisk.errors import refusal
+
+
+@dataclass(frozen=True, init=False)
+class Empirical(Severity):
+    """Each of `losses` is equally likely, and nothing larger can happen."""
+
+    family = "empirical"
+    losses: tuple[float, ...]
+
+    def __init__(self, losses: Iterable[float]) -> None:
+        ordered = np.sort(np.fromiter(losses, float))
+        if not len(ordered):
+            raise refusal("losses is empty.", "List at least one amount.")
+        require_positive(losses=float(ordered[0]))
+        require_positive(losses=float(ordered[-1]))
+        self.__dict__.update(losses=tuple(ordered.tolist()), _ordered=ordered)
+
+    def breaks(self) -> np.ndarray:
+        return self.__dict__["_ordered"]
+
+    def sf(self, loss: ArrayLike) -> np.ndarray:
+        return 1 - np.searchsorted(self.breaks(), np.asarray(loss), side="right") / len(self.losses)
+
+    def isf(self, probability: ArrayLike) -> np.ndarray:
+        above = np.floor(np.multiply(probability, len(self.losses) * (1 + 1e-12))).astype(int)
+        return self.breaks()[np.maximum(len(self.losses) - 1 - above, 0)]
+
+
+@dataclass(frozen=True)
+class Spliced(Severity):
+    """`body` given that it is at most `threshold`; or, with probability `tail_weight`, `threshold` plus a GPD."""
+
+    family = "spliced"
+    body: Severity
+    threshold: float
+    tail_weight: float
+    xi: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        require_positive(threshold=self.threshold)
+        require("tail_weight", self.tail_weight, 0, 1, above=True)
+        self._tail()
+        if not self._cut < 1 - 1e-9:
+            raise refusal(f"the body has no losses below {self.threshold:g}.", "Raise `threshold`, or check the unit.")
+
+    def _tail(self) -> GPD:
+        return GPD(self.xi, self.scale)
+
+    @cached_property
+    def _cut(self) -> float:
+        return float(self.body.sf(self.threshold))
+
+    def sf(self, loss: ArrayLike) -> np.ndarray:
+        body = np.maximum(self.body.sf(np.minimum(loss, self.threshold)) - self._cut, 0.0) / (1 - self._cut)
+        body = np.where(np.less(loss, self.threshold), body, 0.0)
+        return (1 - self.tail_weight) * body + self.tail_weight * self._tail().sf(np.subtract(loss, self.threshold))
+
+    def log_pdf(self, loss: ArrayLike) -> np.ndarray:
+        body = self.body.log_pdf(loss) + log_of((1 - self.tail_weight) / (1 - self._cut))
+        tail = self._tail().log_pdf(np.subtract(loss, self.threshold)) + math.log(self.tail_weight)
+        return np.where(np.greater(loss, self.threshold), tail, body)
+
+    def isf(self, probability: ArrayLike) -> np.ndarray:
+        within = np.maximum(np.subtract(probability, self.tail_weight), 0.0) / max(1 - self.tail_weight, 1e-300)
+        body = np.minimum(self.body.isf(np.minimum(self._cut + within * (1 - self._cut), 1.0)), self.threshold)
+        tail = self.threshold + self._tail().isf(np.minimum(np.divide(probability, self.tail_weight), 1.0))
+        return np.where(np.less(probability, self.tail_weight), tail, body)
+
+    @property
+    def tail_index(self) -> float:
+        return self._tail().tail_index
+
+    def breaks(self) -> np.ndarray:
+        body = np.asarray(self.body.breaks())
+        return np.concatenate([body[body < self.threshold], np.add((0.0, *self._tail().breaks()), self.threshold)])
+
+
+@dataclass(frozen=True)
+class Foreign(Severity):
+    """A continuous distribution of scipy.stats, frozen with its parameters."""
+
+    family = "scipy"
+    distribution: Any
+
+    def __post_init__(self) -> None:
+        lowest = float(self.distribution.support()[0])
+        if not lowest >= 0:
+            message = "allows losses below zero" if lowest < 0 else "has invalid parameters"
+            raise refusal(f"the distribution {message}.", "Use one whose support starts at zero or above.")
+
+    def sf(self, loss: ArrayLike) -> np.ndarray:
+        above = getattr(self.distribution, "sf", None) or self.distribution.ccdf
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(above(np.asarray(loss, dtype=float)))
+
+    def log_pdf(self, loss: ArrayLike) -> np.ndarray:
+        return np.asarray(self.distribution.logpdf(loss))
+
+    @cached_property
+    def tail_index(self) -> float:
+        """The slope of the log survival function far out, if it has settled there as a power law's does."""
+        losses = float(self.distribution.median()) * np.exp2(np.arange(0.0, 400, 2))
+        logs = log_of(self.sf(losses))
+        logs = logs[logs > -200]
+        if len(logs) < 6:
+            return math.inf
+        slopes = -np.diff(logs) / math.log(4)
+        return round(float(slopes[-1]), 6) if slopes[-1] < 1.1 * slopes[len(slopes) // 2] else math.inf
+
+    def breaks(self) -> tuple[float, ...]:
+        return tuple(float(end) for end in self.distribution.support() if math.isfinite(end))
