@@ -55,11 +55,16 @@ def on_threads(work: Callable[[Task], Outcome], tasks: Sequence[Task], label: st
         yield from _in_order(pool, work, tasks, label, 2 * worker_count())
 
 
-def on_workers(work: Callable[[Task], Outcome], tasks: Sequence[Task], label: str = "") -> Iterator[Outcome]:
-    """`work` of each task, in order. For Python code: it moves to other processes if that repays their start."""
+def on_workers(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], label: str = "", seconds_each: float = 0.0
+) -> Iterator[Outcome]:
+    """`work` of each task, in order. For Python code: it moves to other processes if that repays their start.
+
+    `seconds_each` is a guess, for use until a task has been timed.
+    """
     started = time.perf_counter()
     for done, task in enumerate(tasks):
-        ahead = (time.perf_counter() - started) / max(done, 1) * (len(tasks) - done)
+        ahead = ((time.perf_counter() - started) / done if done else seconds_each) * (len(tasks) - done)
         if ahead > _WORTH_PROCESSES and len(tasks) - done > 1 and worker_count() > 1:
             yield from _on_processes(work, tasks[done:], label)
             return

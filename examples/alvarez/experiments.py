@@ -31,20 +31,22 @@ def years_of(severity: gr.TALN) -> float:
 fraud, misselling = (gr.Above(severity, THRESHOLD).sample(COUNT, rng) for severity in (FRAUD, MISSELLING))
 clean = fitted_var(fraud, years_of(FRAUD))
 
-# Section 5.1: a fifth of the mis-selling losses above 0.1 are booked as fraud.
-strays = misselling[(misselling > 0.1) & (rng.random(COUNT) < 0.2)]
+# Section 5.1: a third of the mis-selling losses above 0.05 are booked as fraud.
+strays = misselling[(misselling > 0.05) & (rng.random(COUNT) < 1 / 3)]
 mixed = fitted_var(np.concatenate([fraud, strays]), years_of(FRAUD))
 print(f"Misclassified: VaR of fraud is {clean:.1f} when clean, and {mixed:.1f} with stray losses.")
 
-# Section 5.1: each fraud above 0.1 is booked in three parts, as if they were three events.
-large = fraud > 0.1
-parts = (fraud[large, None] * rng.dirichlet([2, 2, 2], large.sum())).ravel()
-split = fitted_var(np.concatenate([fraud[~large], parts]), years_of(FRAUD))
-print(f"Split: VaR of fraud is {clean:.1f} from whole events, and {split:.1f} from their parts.")
+# Section 5.1: each mis-selling loss above 0.1 is booked in three parts, as if they were three events.
+large = misselling > 0.1
+parts = (misselling[large, None] * rng.dirichlet([2, 2, 2], large.sum())).ravel()
+whole = fitted_var(misselling, years_of(MISSELLING))
+split = fitted_var(np.concatenate([misselling[~large], parts]), years_of(MISSELLING))
+print(f"Split: VaR of mis-selling is {whole:.0f} from whole events, and {split:.0f} from their parts.")
 
 # Section 2.3: three years with 13 recorded losses a year, a thousand times.
 recorded = gr.Above(FRAUD, THRESHOLD)
-means = np.array([recorded.sample(rng.poisson(3 * 13), rng).mean() for _ in range(1000)])
+counts = rng.poisson(3 * 13, 1000)
+means = np.add.reduceat(recorded.sample(counts.sum(), rng), np.cumsum(counts) - counts) / counts
 share = np.mean(means > FRAUD.expected_value())
 print(f"Means: the mean recorded loss is above the true mean loss in {share:.1%} of histories.")
 

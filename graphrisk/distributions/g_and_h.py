@@ -12,7 +12,7 @@ from graphrisk.distributions.families import LOG_ROOT_TWO_PI
 from graphrisk.distributions.parameters import require, require_positive
 from graphrisk.distributions.severity import Severity, log_of
 
-_SCORES = np.sinh(np.linspace(-4.33, 4.33, 241))  # To 38 standard deviations, where probabilities underflow.
+_SCORES = np.sinh(np.linspace(-4.33, 4.33, 401))  # To 38 standard deviations, where probabilities underflow.
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ class GAndH(Severity):
     def _score(self, loss: ArrayLike) -> np.ndarray:
         """Z, by Newton's method within the rung of a ladder that holds it."""
         wanted = np.arcsinh(np.subtract(loss, self.a) / self.b)
-        rung = np.clip(np.searchsorted(self._ladder, wanted), 1, len(_SCORES) - 1)
+        rung = 1 + np.searchsorted(self._ladder[1:-1], wanted)
         score, low, high = np.interp(wanted, self._ladder, _SCORES), _SCORES[rung - 1], _SCORES[rung]
-        for _ in range(3):
+        for _ in range(2):
             value, slope = self._shape(score)
             with np.errstate(over="ignore"):
                 score = np.minimum(

@@ -69,7 +69,7 @@ def maximum_likelihood(space: Space, sample: Sample, start: Point | None = None)
     """The best of several climbs, finished by a simplex search, which follows the long ridges of truncated fits."""
     with np.errstate(all="ignore"):
         if start is not None:
-            return _climb(space, sample, start, 25, 0.01)[0]
+            return _climb(space, sample, start, 15, 0.03)[0]
         point, height = max((_climb(space, sample, p, 60, 1e-4) for p in space.starts), key=lambda found: found[1])
         if not math.isfinite(height):
             return point

@@ -15,6 +15,7 @@ from graphrisk.fitting.sample import Sample
 TESTS = ("kolmogorov_smirnov", "anderson_darling", "anderson_darling_upper", "chi_square")
 # The statistics' distributions have settled by this size, so larger samples would only cost time.
 _LARGEST_RESAMPLE = 1000
+_SETTLED = 20
 _ODDS = np.linspace(-14, 14, 141)
 
 
@@ -47,15 +48,20 @@ def statistics(survival: np.ndarray, bins: int) -> np.ndarray:
 def p_values(
     space: Space, point: np.ndarray, sample: Sample, estimator: Estimator, replicates: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """The share of samples, drawn from the fit and fitted anew, that fit at least as badly."""
+    """The share of samples, drawn from the fit and fitted anew, that fit at least as badly.
+
+    Drawing stops early once every test has seen 20 such samples (the sequential rule of Besag and Clifford).
+    """
     fit, bins = recorded(space.build(point, 1.0), sample.threshold), bins_for(len(sample.amounts))
-    observed, worse = statistics(fit.sf(sample.amounts), bins), np.ones(len(TESTS))
+    observed, worse = statistics(fit.sf(sample.amounts), bins), np.zeros(len(TESTS))
     # Drawing and testing go through a table by log odds, which makes them as quick for one family as for another.
     grid = np.clip(fit.isf(expit(-_ODDS)), 1e-100, 1e100)
-    for _ in range(replicates):
+    for done in range(1, replicates + 1):
         odds = np.sort(rng.logistic(size=min(len(sample.amounts), _LARGEST_RESAMPLE)))
         drawn = np.maximum(np.exp(np.interp(odds, _ODDS, np.log(grid))), sample.threshold)
         again = recorded(space.build(estimator(space, sample.with_amounts(drawn), point), 1.0), sample.threshold)
         moved = logit(np.clip(again.sf(grid), 1e-100, 1 - 1e-15))
         worse += statistics(expit(np.interp(odds, _ODDS, moved)), bins) >= observed
-    return worse / (replicates + 1)
+        if worse.min() >= _SETTLED:
+            return worse / done
+    return (worse + 1) / (replicates + 1)

@@ -47,10 +47,10 @@ def _xi_error(tail: Tail) -> float:
 
 
 def suggested(tails: Sequence[Tail]) -> Tail | None:
-    """The lowest threshold, in the top quarter of losses, whose xi is within 1.5 standard errors of all higher ones."""
+    """The lowest threshold, in the top quarter of losses, whose xi is within two standard errors of all higher ones."""
     usable = [t for t in tails if FEWEST_SUGGESTED <= t.exceedances <= max(t.observations / 4, 1.3 * FEWEST_SUGGESTED)]
     for position, tail in enumerate(usable):
-        if not any(abs(tail.xi - higher.xi) > 1.5 * _xi_error(higher) for higher in usable[position + 1 :]):
+        if not any(abs(tail.xi - higher.xi) > 2 * _xi_error(higher) for higher in usable[position + 1 :]):
             return tail
     return None
 

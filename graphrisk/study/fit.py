@@ -70,7 +70,8 @@ def fit(losses: LossHistory | str | os.PathLike[str], **options: Any) -> Fits:
             tail_over(batches[0].amounts, recipe.pot)
     except InputError as error:
         raise InputError(*error.placed(place)) from None
-    (whole, doubts), *parts = on_workers(partial(_examine, recipe, settings), batches, "Fitting")
+    seconds = 0.002 * settings.bootstrap * len(recipe.tried())
+    (whole, doubts), *parts = on_workers(partial(_examine, recipe, settings), batches, "Fitting", seconds)
     read = history.to_dict()
     warnings = read["warnings"] + [f"All losses: {doubt}" if parts else doubt for doubt in doubts]
     warnings += [f"{batch.name}: {doubt}" for batch, part in zip(batches[1:], parts, strict=True) for doubt in part[1]]

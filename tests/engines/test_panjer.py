@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import graphrisk as gr
+from graphrisk.engines.exact import Exact
+from graphrisk.engines.panjer import Panjer
+from graphrisk.portfolio import Hit, Shock
+
+
+@pytest.mark.parametrize(
+    ("frequency", "counts"),
+    [
+        (gr.Poisson(3), stats.poisson(3)),
+        (gr.Poisson(5000), stats.poisson(5000)),  # exp(-5000) underflows.
+        (gr.NegativeBinomial(3000, 6000), stats.nbinom(3000, 0.5)),
+        (gr.Binomial(80, 0.95), stats.binom(80, 0.95)),
+    ],
+)
+def test_sums_of_exponentials_meet_their_closed_form(frequency, counts):
+    n = np.arange(1, 7000)
+    expected = optimize.brentq(lambda x: counts.pmf(n) @ stats.gamma.sf(x, n) - 0.001, 1, 1e4)
+    found = Panjer(gr.Portfolio([gr.Cell("a", frequency, gr.Exponential(1))]), 1e-3).total([0.999])
+    assert abs(found.value_at_risk[0.999] - expected) <= found.value_at_risk_error[0.999] <= 1e-3 * expected
+
+
+def test_shocks_and_mixed_frequencies_agree_with_the_transforms():
+    cells = [gr.Cell("a", 4, gr.Lognormal(2, 1)), gr.Cell("b", gr.NegativeBinomial(2, 5), gr.Weibull(0.7, 20))]
+    portfolio = gr.Portfolio(cells, [Shock("s", 1.5, [Hit("a", 0.8), Hit("b", 0.5)])])
+    ours, theirs = (kind(portfolio).breakdown([(0,), (1,)], [0.99]) for kind in (Panjer, Exact))
+    assert ours.incremental == pytest.approx(theirs.incremental, abs=0.1)
+    assert ours.stand_alone[1].conditional_value_at_risk == pytest.approx(
+        theirs.stand_alone[1].conditional_value_at_risk, rel=2e-4
+    )
