@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from graphrisk.errors import InputError
-from graphrisk.formatting import amount, number
 from graphrisk.reading.amounts import parse_amount
 from graphrisk.reading.column import text_of
 from graphrisk.taxonomy import spelling_key
@@ -82,18 +81,6 @@ def as_typed(entry: Entry | None) -> dict[str, str]:
     return dict.fromkeys(FIELDS, "") | (entry.typed or {} if entry else {})
 
 
-def described(figures: Figures | None, setting: Setting) -> str:
-    """Figures in words."""
-    if figures is None:
-        return ""
-    often = setting.wording["situations"].get(figures.frequency) or f"{number(float(figures.frequency), 2)} a year"
-    if not figures.max_loss:
-        return often
-    if not figures.min_loss:
-        return f"{often}; ≤ {amount(figures.max_loss, setting.currency)}"
-    return f"{often}; {amount(figures.min_loss, setting.currency)} – {amount(figures.max_loss)}"
-
-
 def save(
     ledger: Ledger,
     assessor: int,
@@ -116,6 +103,8 @@ def save(
         else:
             texts = {name: cleaned(typed.get(name, "")) for name in FIELDS}
             texts["frequency"] = situation(texts["frequency"], ledger.setting) or texts["frequency"]
+            if subject.own_severity:  # No form offers these fields, so nobody could clear them.
+                texts |= {"min_loss": "", "max_loss": ""}
             entries.append(replace(entry, typed=texts))
 
     def additions(record: Mapping[int, list[Entry]]) -> Iterator[Entry]:

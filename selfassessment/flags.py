@@ -11,9 +11,9 @@ from scipy.special import gammainc, gammaincc
 from graphrisk.analysis.variants import changes_in_var
 from graphrisk.distributions.derived import Scaled
 from graphrisk.distributions.mapping import severity_from
-from graphrisk.formatting import amount, counted, number
+from graphrisk.formatting import counted, number
 from graphrisk.portfolio import Cell, Portfolio
-from selfassessment.answers import described
+from selfassessment.phrases import in_brief, money
 from selfassessment.records import Figures, Question, Setting
 from selfassessment.standing import Standing, pool
 from selfassessment.store.ledger import Ledger
@@ -66,6 +66,9 @@ def _nearest_class(frequency: str, setting: Setting) -> int:
 
 
 def _differ(first: Figures, second: Figures, setting: Setting) -> bool:
+    """A risk that cannot occur is far from any that can, however rare."""
+    if bool(setting.rate(first.frequency)) != bool(setting.rate(second.frequency)):
+        return True
     if abs(_nearest_class(first.frequency, setting) - _nearest_class(second.frequency, setting)) > 1:
         return True
     return bool(
@@ -78,7 +81,7 @@ def _of_one(question: Question, standing: Standing, figures: Figures, setting: S
     if len(given) > 1 and _differ(given[0], given[1], setting):
         lowest = min(given, key=lambda answer: setting.rate(answer.frequency) * (answer.max_loss or 1))
         highest = pool(given, setting, "cautious")
-        both = " against ".join(f'"{described(answer, setting)}"' for answer in given)
+        both = " against ".join(f'"{in_brief(answer, setting)}"' for answer in given)
         yield Flag(
             question, "disagreement", f"The assessors differ: {both}.", lowest if highest == figures else highest
         )
@@ -93,11 +96,11 @@ def _of_one(question: Question, standing: Standing, figures: Figures, setting: S
             yield Flag(question, "loss count", message, instead)
     if figures.max_loss and subject.largest_loss > figures.max_loss:
         message = (
-            f"A loss of {amount(subject.largest_loss)} is on record, above the maximum of {amount(figures.max_loss)}."
+            f"A loss of {money(subject.largest_loss)} is on record, above the maximum of {money(figures.max_loss)}."
         )
         yield Flag(question, "loss above maximum", message, figures._replace(max_loss=subject.largest_loss))
     if subject.last and _differ(figures, subject.last, setting):
-        yield Flag(question, "big move", f'Last round it was "{described(subject.last, setting)}".', subject.last)
+        yield Flag(question, "big move", f'Last round it was "{in_brief(subject.last, setting)}".', subject.last)
 
 
 def _identical(ledger: Ledger, standings: Mapping[int, Standing], current: Mapping[int, Figures]) -> Iterator[Flag]:

@@ -9,7 +9,8 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from selfassessment.answers import as_typed, described
+from selfassessment.answers import as_typed
+from selfassessment.phrases import described
 from selfassessment.records import Assessor, Entry, Question
 from selfassessment.standing import Standing
 from selfassessment.store.ledger import Ledger

@@ -6,8 +6,9 @@ from graphrisk.errors import InputError, Problem, refusal
 from graphrisk.formatting import level
 from graphrisk.reading.schema import read_number
 from graphrisk.tables.listing import AMOUNT, COUNT, TEXT, Listing
-from selfassessment.answers import LONGEST_COMMENT, Typed, as_typed, cleaned, described, read_answer, situation
+from selfassessment.answers import LONGEST_COMMENT, Typed, as_typed, cleaned, read_answer, situation
 from selfassessment.flags import Flag
+from selfassessment.phrases import in_brief
 from selfassessment.records import ACCEPT, OVERRIDE, Entry, Figures
 from selfassessment.standing import Standing
 from selfassessment.store.ledger import Ledger
@@ -48,8 +49,13 @@ def history(ledger: Ledger, questions: Sequence[int] | None = None) -> Listing:
     for id in questions or ledger.questions:
         for entry in record[id]:
             *fields, comment = as_typed(entry).values() if entry.typed else [entry.comment]
-            figures = described(entry.figures, ledger.setting) or "; ".join(filter(None, fields))
-            origin = entry.recorded_at, entry.author, entry.action, entry.source
+            figures = in_brief(entry.figures, ledger.setting) or "; ".join(filter(None, fields))
+            origin = (
+                entry.recorded_at.replace("T", " ").replace("+00:00", " UTC"),
+                entry.author,
+                entry.action,
+                entry.source,
+            )
             rows.append((ledger.questions[id].subject.key, *origin, figures, comment))
     return Listing(
         "The record", dict.fromkeys(("Question", "When", "Who", "What", "Via", "Figures", "Comment"), TEXT), rows

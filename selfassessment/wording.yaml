@@ -32,11 +32,12 @@ sent_back: Sent back to you
 # One situation from working life for each frequency class.
 situations:
   very_high: Between once a week and once a month
-  high: Between once a month and once between two annual closings
-  medium: About once in one to four annual closings
+  high: Between once a month and once a year
+  medium: About once between one and four annual closings
   low: A few times in a working life
   very_low: Perhaps once in a working life, here or at a bank like ours
   never: It cannot happen in this process
+times_a_year: About {rate} times a year  # For a figure of last round that fits no situation.
 
 # A name and an explanation for each risk factor.
 factor_names:

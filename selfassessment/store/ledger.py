@@ -15,6 +15,7 @@ from graphrisk.errors import refusal, suggest
 from selfassessment.records import Assessor, Entry, Figures, Question, Setting, Subject
 from selfassessment.store import tables
 from selfassessment.store.database import Database
+from selfassessment.wording import shipped
 
 # A name and a mail address, which may be empty.
 Contact = tuple[str, str]
@@ -76,7 +77,7 @@ class Ledger:
         self.name = name or names[-1]
         with database.reading() as connection:
             row = connection.execute(tables.campaigns.select().where(tables.campaigns.c.name == self.name)).one()
-            self.id, self.code, self.due, self.setting = row.id, row.code, row.due, Setting(**row.setting)
+            self.id, self.code, self.due, self.setting = row.id, row.code, row.due, _setting(row.setting)
             people = connection.execute(self._own(tables.assessors))
             self.assessors = {row.id: Assessor(row.id, row.code, row.name, row.email) for row in people}
             asked = defaultdict(list)
@@ -184,6 +185,11 @@ class Ledger:
         if row is None:
             raise KeyError("no such link")
         return row.assessor_id
+
+
+def _setting(stored: dict[str, Any]) -> Setting:
+    """A later release may need texts that the campaign was opened without."""
+    return replace(Setting(**stored), wording=shipped() | stored["wording"])
 
 
 def _subject(stored: dict[str, Any]) -> Subject:

@@ -7,8 +7,9 @@ from fastapi.responses import RedirectResponse
 from markupsafe import Markup
 
 from graphrisk.report.diagram import inline_svg
-from selfassessment.answers import FIELDS, LONGEST_COMMENT, as_typed, described, save
+from selfassessment.answers import FIELDS, LONGEST_COMMENT, as_typed, save
 from selfassessment.forms import covers, labels_of
+from selfassessment.phrases import described
 from selfassessment.records import Question
 from selfassessment.standing import Standing
 from selfassessment.store.ledger import Ledger

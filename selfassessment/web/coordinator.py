@@ -7,8 +7,8 @@ from fastapi.responses import RedirectResponse
 
 from graphrisk.errors import InputError
 from selfassessment import review
-from selfassessment.answers import described
 from selfassessment.flags import Flag, open_flags
+from selfassessment.phrases import in_brief, money
 from selfassessment.records import ACCEPT, OVERRIDE, SEND_BACK, Figures, Question
 from selfassessment.standing import Standing
 from selfassessment.web.guard import NO_SUCH_PAGE, Posted, coordinator_only, ledger_of
@@ -50,8 +50,7 @@ def overview(request: Request, search: str = "") -> Response:
         flagged=[flag.question.id for flag in flags],
         search=search,
         questions=[
-            (*row, described(standings[row[0]].figures(ledger.setting), ledger.setting))
-            for row in matching[:_MOST_ROWS]
+            (*row, in_brief(standings[row[0]].figures(ledger.setting), ledger.setting)) for row in matching[:_MOST_ROWS]
         ],
         matching=len(matching),
         most=_MOST_ROWS,
@@ -87,10 +86,12 @@ def _details(request: Request, question: Question, typed: Mapping[str, str], err
         422 if error else 200,
         subject=question.subject,
         state=standings[question.id].status,
-        current=described(standings[question.id].figures(ledger.setting), ledger.setting),
-        last=described(question.subject.last, ledger.setting),
+        current=in_brief(standings[question.id].figures(ledger.setting), ledger.setting),
+        last=in_brief(question.subject.last, ledger.setting),
         flags=[flag for flag in _flags(request, standings) if flag.question is question],
-        record=review.history(ledger, [question.id]),
+        record=review.history(ledger, [question.id]).only(("When", "Who", "What", "Via", "Figures", "Comment")),
+        loss_years=ledger.setting.loss_years,
+        largest_loss=money(question.subject.largest_loss, ledger.setting.currency),
         closed=ledger.closed_at(),
         typed=typed,
         error=error,
