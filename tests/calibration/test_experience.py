@@ -1,0 +1,62 @@
+import pytest
+
+import graphrisk
+from graphrisk.calibration.experience import Experience, experience
+from graphrisk.study.model import Model
+from tests.support.setting import ENTER_RATE, TRANSFER, refused
+
+LOSSES = "process,node,factor,amount\n" + "a,,error,10\n" * 9 + "transfer,,error,700\ntransfer,enter,error,40\n"
+
+
+@pytest.fixture
+def study(write):
+    write("transfer.yaml", TRANSFER)
+    write("a.csv", "process,factor,frequency,max_loss\na,error,0.5,100\nb,error,2,100\n")
+    write("l.csv", LOSSES)
+    files = "workflows: transfer.yaml\nassessments: a.csv\nlosses: {file: l.csv, period_years: 3}"
+    return write("study.yaml", f"format: 1\n{files}")
+
+
+def rates(study, **settings):
+    return {entry.id: entry.rate for entry in Model(graphrisk.load_study(study, **settings)).entries}
+
+
+def test_a_loss_without_a_node_is_shared_by_rate_and_set_against_the_widest_risk(study):
+    loaded = graphrisk.load_study(study)
+    seen = experience(loaded.history, loaded.register.entries, loaded.workflows)
+    share = ENTER_RATE / (ENTER_RATE + 2)
+    assert seen["transfer.enter.error"] == Experience(pytest.approx(1 + share), 40)
+    assert seen["transfer.send.error"] == Experience(pytest.approx(1 - share), 700)
+    assert (seen["a.error"], seen["b.error"]) == (Experience(9, 10), Experience(0, 0))
+
+
+def test_credibility_is_off_by_default(study):
+    assert rates(study)["a.error"] == 0.5
+
+
+def test_the_blend_is_the_mean_of_the_gamma_posterior(study):
+    blended = rates(study, credibility={"prior_years": 2})
+    assert (blended["a.error"], blended["b.error"]) == pytest.approx(((2 * 0.5 + 9) / 5, (2 * 2 + 0) / 5))
+
+
+@pytest.mark.parametrize(("prior_years", "rate"), [(1e-9, 9 / 3), (1e9, 0.5)])
+def test_the_blend_runs_from_the_history_to_the_assessment(study, prior_years, rate):
+    assert rates(study, credibility={"prior_years": prior_years})["a.error"] == pytest.approx(rate)
+
+
+def test_the_results_use_the_blended_rate(study):
+    plain, blended = (
+        graphrisk.run(study, engine="exact", **settings)["by"]["process"]["a"]["expected_loss"]
+        for settings in ({}, {"credibility": {"prior_years": 2}})
+    )
+    assert blended / plain == pytest.approx(2 / 0.5)
+
+
+def test_a_frequency_that_is_not_poisson_is_left_alone(study, write):
+    binomial = "frequency: {family: binomial, trials: 10, probability: 0.2}"
+    write("transfer.yaml", TRANSFER.replace("frequency: 2", binomial))
+    assert rates(study, credibility={"prior_years": 2})["transfer.send.error"] == pytest.approx(2)
+
+
+def test_credibility_needs_to_know_how_long_losses_were_recorded(study):
+    assert "known length" in refused(graphrisk.load_study, study, losses="l.csv", credibility={"prior_years": 2})
