@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from graphrisk.distributions.taln import TALN
     from graphrisk.errors import InputError
     from graphrisk.evidence.losses import read_losses
-    from graphrisk.portfolio import Cell, Portfolio
+    from graphrisk.portfolio import Cell, Hit, Portfolio, Shock
     from graphrisk.report.charts.catalogue import plot
     from graphrisk.report.output import write_report
     from graphrisk.study.fit import Fits, fit
@@ -38,7 +38,7 @@ _HOMES = {
     "distributions.taln": "TALN",
     "errors": "InputError",
     "evidence.losses": "read_losses",
-    "portfolio": "Cell Portfolio",
+    "portfolio": "Cell Portfolio Hit Shock",
     "report.charts.catalogue": "plot",
     "report.output": "write_report",
     "study.fit": "Fits fit",
@@ -63,6 +63,7 @@ __all__ = [
     "GAndH",
     "Gamma",
     "Gumbel",
+    "Hit",
     "InputError",
     "LogGamma",
     "LogLogistic",
@@ -72,6 +73,7 @@ __all__ = [
     "Poisson",
     "Portfolio",
     "Results",
+    "Shock",
     "Spliced",
     "Study",
     "Weibull",

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 
 from graphrisk.distributions.frequency import Frequency, Poisson
 from graphrisk.distributions.mapping import frequency_from, severity_from
+from graphrisk.distributions.parameters import require
 from graphrisk.distributions.severity import Severity
-from graphrisk.reading.schema import Name, Section, read_number
+from graphrisk.errors import refusal
+from graphrisk.reading.schema import ONE_OR_MORE, Name, Section, read_number
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy, business_line, cause, event_type
 
 
@@ -34,12 +36,31 @@ def _severity(given: Any) -> Severity:
     return given if isinstance(given, Severity) else severity_from(given, read_number)
 
 
+def _fixed_or_drawn(given: Any) -> float | Severity:
+    if isinstance(given, Mapping | Severity):
+        severity = _severity(given)
+        if severity.tail_index <= 1:
+            raise refusal("this distribution has an infinite mean.", "Give one with a lighter tail.")
+        return severity
+    require("the number", number := read_number(given), 0, 1e100)
+    return number
+
+
+def mean_of(quantity: float | Severity) -> float:
+    """Of a `Quantity`."""
+    return quantity.expected_value() if isinstance(quantity, Severity) else quantity
+
+
 FactorField = Annotated[Name, AfterValidator(_factor)]
 EventTypeField = Annotated[Name, AfterValidator(event_type)]
 BusinessLineField = Annotated[Name, AfterValidator(business_line)]
 CauseField = Annotated[Name, AfterValidator(cause)]
 FrequencyField = Annotated[Frequency, PlainValidator(_frequency)]
 SeverityField = Annotated[Severity, PlainValidator(_severity)]
+Quantity = Annotated[float | Severity, PlainValidator(_fixed_or_drawn)]  # A number, or a distribution.
+Selection = dict[
+    Name, Annotated[tuple[Name, ...], Field(min_length=1), ONE_OR_MORE]
+]  # Tags, each with the values that match.
 
 
 class Tagged(Section):

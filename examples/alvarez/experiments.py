@@ -39,8 +39,8 @@ print(f"Misclassified: VaR of fraud is {clean:.1f} when clean, and {mixed:.1f} w
 # Section 5.1: each mis-selling loss above 0.1 is booked in three parts, as if they were three events.
 large = misselling > 0.1
 parts = (misselling[large, None] * rng.dirichlet([2, 2, 2], large.sum())).ravel()
-whole = fitted_var(misselling, years_of(MISSELLING))
-split = fitted_var(np.concatenate([misselling[~large], parts]), years_of(MISSELLING))
+whole = fitted_var(misselling, years_of(MISSELLING), method="likelihood")
+split = fitted_var(np.concatenate([misselling[~large], parts]), years_of(MISSELLING), method="likelihood")
 print(f"Split: VaR of mis-selling is {whole:.0f} from whole events, and {split:.0f} from their parts.")
 
 # Section 2.3: three years with 13 recorded losses a year, a thousand times.

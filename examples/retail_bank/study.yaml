@@ -35,3 +35,7 @@ cells:
     business_line: retail_banking
     frequency: 4634.67
     severity: {family: lognormal, mu: 3.763, sigma: 1.396}
+# Table 16: gross income of 2004 to 2006.
+basel:
+  gross_income:
+    retail_banking: [369527000, 459857000, 468553000]

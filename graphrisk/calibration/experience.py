@@ -28,7 +28,7 @@ def experience(
     for batch in batches_of(history, entries, workflows):
         for entry, share in zip(batch.entries, batch.shares(), strict=True):
             found[entry.id].count += share * len(batch.rows)
-        if batch.entries:
+        if len(batch.entries) == 1 or any(entry.max_loss for entry in batch.entries):
             widest = found[max(batch.entries, key=lambda entry: entry.max_loss or 0).id]
             widest.largest = max(widest.largest, float(amounts[batch.rows].max()))
     return {entry.id: found[entry.id] for entry in entries}

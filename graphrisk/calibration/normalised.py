@@ -11,7 +11,7 @@ from graphrisk.distributions.families import BetaGPD, Lognormal
 from graphrisk.distributions.severity import Severity
 from graphrisk.errors import InputError
 from graphrisk.fitting.mixture import Likelihood, Peak, fit_stepwise, joint_peaks, point_of, refit
-from graphrisk.reading.schema import Section, lower_case
+from graphrisk.reading.schema import Section, choice
 
 FEWEST_LOSSES = 30
 FEWEST_DISTINCT = 10
@@ -25,10 +25,10 @@ NEARLY_AS_LIKELY, NOT_REJECTED = 0.5, CRITICAL_RATIO / 2
 class Method(Section):
     """How the normalised severity is fitted."""
 
-    model: Annotated[Literal["beta_gpd", "lognormal"], BeforeValidator(lower_case)] = "beta_gpd"
-    method: Annotated[Literal["joint", "stepwise"], BeforeValidator(lower_case)] = "joint"
+    model: Annotated[Literal["beta_gpd", "lognormal"], BeforeValidator(choice)] = "beta_gpd"
+    method: Annotated[Literal["joint", "stepwise"], BeforeValidator(choice)] = "joint"
     """`joint` is maximum likelihood; `stepwise` is the recipe of Ebnöther 2002."""
-    tail: Annotated[Literal["auto", "exponential", "gpd"], BeforeValidator(lower_case)] = "auto"
+    tail: Annotated[Literal["auto", "exponential", "gpd"], BeforeValidator(choice)] = "auto"
     """`auto` keeps xi = 0 unless a likelihood-ratio test rejects it."""
 
 

@@ -39,10 +39,11 @@ def init(
 
 def check(path: StudyPath, as_json: Json = False) -> None:
     """List every problem in a study's files."""
+    from graphrisk.study.capital import Capital
     from graphrisk.study.load import load_study
     from graphrisk.study.model import Model
 
-    model = Model(load_study(path))
+    model = Capital(Model(load_study(path))).model
     study = model.study
     counts = {
         "workflows": len(study.flows),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,3 +90,49 @@ class Counted(_Derived):
 
     def breaks(self) -> np.ndarray:
         return np.append(self.base.breaks(), self.threshold)
+
+
+class Layer(NamedTuple):
+    """An insurer pays `share` of min(max(loss - deductible, 0), limit)."""
+
+    deductible: float
+    limit: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Retained(_Derived):
+    """What is left of a loss from `base` once `layers`, which ascend and do not overlap, have paid."""
+
+    layers: tuple[Layer, ...]
+
+    def _kept(self, loss: ArrayLike) -> np.ndarray:
+        kept, reached = np.zeros(np.shape(loss)), 0.0
+        for deductible, limit, share in (*self.layers, Layer(math.inf, 0.0, 0.0)):
+            if reached < math.inf:
+                kept = kept + np.clip(np.subtract(loss, reached), 0, deductible - reached)
+            if share < 1 and limit:
+                kept = kept + (1 - share) * np.clip(np.subtract(loss, deductible), 0, limit)
+            reached = deductible + limit
+        return kept
+
+    def sf(self, loss: ArrayLike) -> np.ndarray:
+        gross = np.asarray(loss, dtype=float)  # The largest loss of which no more than this is kept.
+        for deductible, limit, share in self.layers:
+            if share < 1:
+                gross = gross + np.clip((gross - deductible) * share / (1 - share), 0, share * limit)
+            else:
+                gross = gross + np.where(gross >= deductible, limit, 0.0)
+        return np.where(np.isinf(gross), 0.0, self.base.sf(np.minimum(gross, 1e300)))
+
+    def isf(self, probability: ArrayLike) -> np.ndarray:
+        return self._kept(np.minimum(self.base.isf(probability), 1e300))
+
+    @property
+    def tail_index(self) -> float:
+        top = self.layers[-1]
+        return math.inf if math.isinf(top.limit) and top.share == 1 else self.base.tail_index
+
+    def breaks(self) -> np.ndarray:
+        ends = [end for layer in self.layers for end in (layer.deductible, layer.deductible + layer.limit)]
+        return self._kept(np.append(self.base.breaks(), [end for end in ends if end < math.inf]))

@@ -18,7 +18,7 @@ from graphrisk.fitting.estimators import ESTIMATORS, log_densities
 from graphrisk.fitting.families import FAMILIES, Space, spaces
 from graphrisk.fitting.sample import Sample
 from graphrisk.formatting import listed
-from graphrisk.reading.schema import ONE_OR_MORE, Name, Positive, Section, lower_case
+from graphrisk.reading.schema import ONE_OR_MORE, Name, Positive, Section, choice
 
 FEWEST_LOSSES, FEWEST_DISTINCT = 10, 5
 LOSSES_PER_FURTHER_PARAMETER = 20
@@ -26,7 +26,7 @@ RUNAWAY_SHARE = 0.9
 _ALVAREZ = ("lognormal", "taln")
 _MOST_ATOMS = 20_000
 
-_Choice = BeforeValidator(lambda given: lower_case(given).replace("-", "_") if isinstance(given, str) else given)
+_Choice = BeforeValidator(choice)
 _Family = Annotated[Name, AfterValidator(lambda label: family_named(label, dict.fromkeys(FAMILIES)))]
 
 

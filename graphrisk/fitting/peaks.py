@@ -47,10 +47,14 @@ def _xi_error(tail: Tail) -> float:
 
 
 def suggested(tails: Sequence[Tail]) -> Tail | None:
-    """The lowest threshold, in the top quarter of losses, whose xi is within two standard errors of all higher ones."""
+    """The lowest threshold, in the top quarter of losses, whose xi agrees with all higher ones'.
+
+    They agree if the gaps, in standard errors of the higher ones, have a mean square of at most 1.5.
+    """
     usable = [t for t in tails if FEWEST_SUGGESTED <= t.exceedances <= max(t.observations / 4, 1.3 * FEWEST_SUGGESTED)]
     for position, tail in enumerate(usable):
-        if not any(abs(tail.xi - higher.xi) > 2 * _xi_error(higher) for higher in usable[position + 1 :]):
+        gaps = [(tail.xi - higher.xi) / _xi_error(higher) for higher in usable[position + 1 :]]
+        if np.nansum(np.square(gaps)) <= 1.5 * len(gaps):
             return tail
     return None
 

@@ -57,9 +57,15 @@ def _read_format(value: Any) -> int:
     return 1
 
 
-def lower_case(value: Any) -> Any:
-    """A choice in any letter case."""
-    return value.strip().lower() if isinstance(value, str) else value
+def choice(value: Any) -> Any:
+    """A choice in any letter case, with hyphens or spaces for its underscores."""
+    return re.sub(r"[- ]", "_", value.strip().lower()) if isinstance(value, str) else value
+
+
+def _read_flag(value: Any) -> bool:
+    if (word := str(value).strip().lower()) not in ("true", "yes", "on", "false", "no", "off"):
+        raise refusal(f"{_shown(value)} is neither true nor false.", "Give one of the two.")
+    return word in ("true", "yes", "on")
 
 
 def _listed(value: Any) -> Any:
@@ -73,6 +79,7 @@ Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(read_number)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(read_number)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_read_count)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_read_name)]
+Flag = Annotated[bool, BeforeValidator(_read_flag)]
 Format = Annotated[int, BeforeValidator(_read_format)]
 ONE_OR_MORE = BeforeValidator(_listed)
 

@@ -20,7 +20,7 @@ from graphrisk.reading.column import Column, text_of
 from graphrisk.reading.dates import is_date
 from graphrisk.reading.roles import Role, assign, header_key
 from graphrisk.reading.rows import Row, Sheet, is_workbook, text_sheet, worksheets
-from graphrisk.reading.schema import Name, Section, lower_case
+from graphrisk.reading.schema import Name, Section, choice
 from graphrisk.reading.text import decode
 
 _HEAD = 60  # The header is looked for in this many filled rows.
@@ -41,7 +41,7 @@ class TableFile(Section):
     """For text that is neither Unicode nor Western European, such as cp1250."""
     decimal: Literal[".", ","] | None = None
     """The decimal sign, where the amounts leave it open."""
-    date_order: Annotated[Literal["dmy", "mdy"], BeforeValidator(lower_case)] | None = None
+    date_order: Annotated[Literal["dmy", "mdy"], BeforeValidator(choice)] | None = None
     """Whether the day or the month comes first, where the dates leave it open."""
     columns: dict[Name, Name] = {}
     """The header of a column by its role, such as `process: Unit`. `none` leaves a role without a column."""
@@ -214,8 +214,9 @@ def _kind_of_row(cells: list[str], headers: list[str], usual: int, after_data: b
     filled = [cell for cell in cells if cell]
     if cells == headers:
         return "repeated header"
-    # A process may be called "Total return swaps", so a longer label counts only in a row with gaps.
-    if (total := _TOTAL.match(filled[0])) and (len(filled) < usual or not re.search(r"[^\W\d]", total[1])):
+    # A process may be called "Total return swaps", so a longer label counts only in a row of figures with gaps.
+    bare = len(filled) < usual and all(map(is_amount, filled[1:]))
+    if (total := _TOTAL.match(filled[0])) and (bare or not re.search(r"[^\W\d]", total[1])):
         return "total row"
     comment = filled[0].startswith("# ") or (len(filled) == 1 and re.fullmatch(r"#[^A-Z]*|[-=_ +]{3,}", filled[0]))
     return "note" if comment or (len(filled) == 1 and after_data and not is_amount(filled[0])) else None

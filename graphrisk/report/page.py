@@ -10,10 +10,11 @@ from graphrisk import formatting
 from graphrisk.report.charts.canvas import svg_of
 from graphrisk.report.charts.catalogue import chart
 from graphrisk.report.diagram import inline_svg
-from graphrisk.tables import fits, summary
+from graphrisk.tables import capital, fits, summary
 from graphrisk.tables import listing as cells
 from graphrisk.tables.listing import Data
 from graphrisk.tables.outcome import Outcome, listing
+from graphrisk.taxonomy import EVENT_TYPES
 from graphrisk.version import __version__
 
 MOST_DIAGRAMS = 25
@@ -48,12 +49,15 @@ def page(outcome: Outcome) -> str:
         "money": partial(cells.money, outcome),
         "name_of": partial(cells.name_of, outcome),
         "unit": cells.unit_of(outcome),
+        "event_types": EVENT_TYPES,
         "version": __version__,
     }
     if outcome.kind == "run":
         helpers |= {
             "at": cells.headline(outcome),
             "findings": summary.sentences(outcome),
+            "lda_at_headline": capital.lda(outcome, cells.headline(outcome)),
+            "matrix_cells": sum(map(len, outcome["lda"]["matrix"].values())),
             "diagrams": _diagrams(outcome),
         }
     elif outcome.kind == "fit":

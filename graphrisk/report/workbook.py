@@ -22,7 +22,12 @@ def workbook(outcome: Outcome) -> bytes:
         lines = [*summary.sentences(outcome), *(("Warning", warning) for warning in outcome.warnings)]
         tables = {"Summary": Listing(outcome["name"], {"Topic": TEXT, "Finding": TEXT}, lines), **tables}
     sheets = {
-        name.replace("Risc", "RiSC").replace("Pot", "POT").replace("Lda", "LDA").replace("Raroc", "RAROC"): t
+        name.replace("Risc", "RiSC")
+        .replace("iii", "III")
+        .replace("raroc", "RAROC")
+        .replace("Pot", "POT")
+        .replace("Lda", "LDA")
+        .replace("Raroc", "RAROC"): t
         for name, t in tables.items()
     }
     return workbook_of(sheets, unit_of(outcome))

@@ -9,10 +9,12 @@ import pandas as pd
 from graphrisk import taxonomy
 from graphrisk.analysis.loss_fit import CellFit, batches_of, fit_batch
 from graphrisk.analysis.uncertainty import intervals
+from graphrisk.calibration.normalised import DEFAULT_SHAPE
+from graphrisk.calibration.register import Entry
 from graphrisk.distributions.frequency import Frequency
 from graphrisk.distributions.severity import Severity
 from graphrisk.errors import InputError, refusal
-from graphrisk.formatting import number
+from graphrisk.formatting import listed, number
 from graphrisk.parallel import on_workers
 from graphrisk.portfolio import Cell, Portfolio
 from graphrisk.study.load import Study
@@ -79,3 +81,21 @@ def fit_cells(study: Study) -> tuple[list[CellFit], list[str]]:
         if not fit.chosen:
             fit.warnings[-1] += f" Its losses, {number(fit.batch.amounts.sum())} in all, are missing from the figures."
     return fits, [f"fitted.{fit.batch.name}: {warning}" for fit in fits for warning in fit.warnings]
+
+
+def counted_twice(fits: Sequence[CellFit], entries: Sequence[Entry], factors: Mapping[str, str]) -> list[str]:
+    """A warning for each fitted cell whose losses may also be those of a workflow's or an assessment's risk."""
+    drawn = [entry.cell(DEFAULT_SHAPE) for entry in entries if entry.rate] if fits else []
+    warnings = []
+    for fit in fits:
+        if cell := cell_of(fit, fit.model(), factors):
+            tags = [tag for tag in fit.batch.tags if cell.tag(tag) != taxonomy.UNASSIGNED]
+            if same := [
+                f'"{c.id}"' for c in drawn if all(c.tag(t) in (cell.tag(t), taxonomy.UNASSIGNED) for t in tags)
+            ]:
+                warnings.append(
+                    f'The same risk may count twice: in "{cell.id}" and in {listed(same, 3)}. Narrow `fit` '
+                    "with `only`, "
+                    "or remove those risks."
+                )
+    return warnings

@@ -147,6 +147,7 @@ def _read_files(study: Study, problems: list[Problem], draft: bool) -> None:
                 message = f'the id "{workflow.id}" is also that of {other.workflow.place().file}.'
                 raise refusal(message, "Give each workflow its own.", workflow.place("id"))
             study.flows[workflow.id] = solve_flow(workflow)
+            study.warnings += workflow.assumptions()
     if settings.assessments and ((path := study.path(settings.assessments.file)).exists() or not draft):
         with reading(path):
             study.assessments, warnings = read_assessments(path, settings.assessments, study.taxonomy)

@@ -19,8 +19,9 @@ from graphrisk.engines.exact import rough_figures
 from graphrisk.errors import InputError, refusal
 from graphrisk.formatting import counted
 from graphrisk.portfolio import Portfolio
-from graphrisk.study.fitted import cell_of, fit_cells
+from graphrisk.study.fitted import cell_of, counted_twice, fit_cells
 from graphrisk.study.load import Study
+from graphrisk.study.selection import Selector
 
 
 @dataclass(eq=False)
@@ -48,6 +49,11 @@ class Model:
             raise refusal(f"no cell could be fitted. {doubts[-1]}", "Group by fewer tags.", study.document.place("fit"))
         self.fit = self._fit(1.0)
         self.normalised = self._severity(self.fit)
+        self.shocks = list(study.shocks)
+        if self.settings.shocks and (self.entries or self.cells):
+            sizeless = {entry.id for entry in self.entries if not (entry.max_loss or entry.severity)}
+            self.shocks += Selector(study, self.all_losses()).shocks(sizeless)
+        self.warnings += counted_twice(self.cell_fits, self.entries, study.taxonomy.factors)
         if self.assessed and not self.fit and not self.settings.normalised_severity:
             self.warnings.insert(
                 0,
@@ -77,7 +83,7 @@ class Model:
     ) -> Portfolio:
         """The portfolio before any threshold; by default with the study's own risks and severity."""
         cells = [entry.cell(normalised or self.normalised, multiple) for entry in entries or self.entries]
-        return Portfolio([*cells, *self.cells], self.study.shocks)
+        return Portfolio([*cells, *self.cells], self.shocks)
 
     def portfolio_with(self, entries: Sequence[Entry] | None = None, normalised: Severity | None = None) -> Portfolio:
         """The portfolio of operational risk, with other risks or another severity."""
@@ -109,12 +115,13 @@ class Model:
         return effect + " Risks with a severity of their own are untouched." * bool(own)
 
     @cached_property
-    def _pooled(self) -> list[Entry]:
-        return pooled(self.entries, {hit.cell for shock in self.study.shocks for hit in shock.hits})
+    def pooled(self) -> list[Entry]:
+        """Fewer risks with nearly the same total."""
+        return pooled(self.entries, {hit.cell for shock in self.shocks for hit in shock.hits})
 
     def price(self, normalised: Severity) -> Figures:
         """The total under a trial severity, to about 1e-3."""
-        return rough_figures(self.portfolio_with(self._pooled, normalised), self.settings.levels)
+        return rough_figures(self.portfolio_with(self.pooled, normalised), self.settings.levels)
 
     def resampled(self, seed: int, number: int) -> Portfolio:
         """The portfolio that another loss history of the same length might have given."""
@@ -122,7 +129,7 @@ class Model:
         if self.fit:
             rng = np.random.default_rng([seed, number])
             normalised = resampled(self.allocation.shares, self.fit, self.settings.calibration, rng)
-        portfolio = self.all_losses(self._pooled, normalised)
+        portfolio = self.all_losses(self.pooled, normalised)
         fitted = (cell_of(fit, fit.resampled(seed, number), self.study.taxonomy.factors) for fit in self.cell_fits)
         cells = {cell.id: cell for cell in (*portfolio.cells, *filter(None, fitted))}
         return Portfolio(cells.values(), portfolio.shocks).above(self.settings.threshold)

@@ -4,7 +4,6 @@ import datetime
 import os
 import platform
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -13,13 +12,12 @@ from typing import Any
 from graphrisk.analysis.contributions import attribute
 from graphrisk.analysis.distribution import cross_check, shape_of
 from graphrisk.analysis.uncertainty import intervals
-from graphrisk.engines.base import Engine, Figures
-from graphrisk.engines.exact import Exact
-from graphrisk.engines.panjer import Panjer
 from graphrisk.engines.simulation import Simulation
 from graphrisk.errors import InputError, refusal, suggest
 from graphrisk.portfolio import STANDARD_TAGS, Cell, Portfolio
 from graphrisk.reading.schema import checked
+from graphrisk.study.capital import Capital
+from graphrisk.study.engines import ENGINES, Engines
 from graphrisk.study.fitted import cell_intervals
 from graphrisk.study.load import Study, load_study, study_of
 from graphrisk.study.model import Model
@@ -27,7 +25,6 @@ from graphrisk.study.results import FORMAT, Results
 from graphrisk.study.schema import Settings
 from graphrisk.version import __version__
 
-ENGINES = ("both", "exact", "simulate", "panjer")
 Source = Study | Portfolio | Cell | Iterable[Cell] | str | os.PathLike[str]
 
 
@@ -40,30 +37,6 @@ def as_study(source: Source, **settings: Any) -> Study:
     if settings:
         raise refusal(f"{', '.join(settings)} cannot change once a study is loaded.", "Pass them to load_study.")
     return source
-
-
-@dataclass
-class Engines:
-    """Makes the engines of one run, and keeps their warnings."""
-
-    name: str
-    settings: Settings
-    made: list[Engine] = field(default_factory=list)
-
-    def __call__(self, portfolio: Portfolio) -> Engine:
-        """The engine that gives the headline figures."""
-        if self.name == "simulate":
-            return self.simulation(portfolio)
-        self.made.append((Panjer if self.name == "panjer" else Exact)(portfolio, self.settings.tolerance))
-        return self.made[-1]
-
-    def simulation(self, portfolio: Portfolio) -> Simulation:
-        engine = Simulation(portfolio, self.settings.years, self.settings.seed)
-        self.made.append(engine)
-        return engine
-
-    def total(self, portfolio: Portfolio) -> Figures:
-        return self(portfolio).total(self.settings.levels)
 
 
 def run(
@@ -80,6 +53,7 @@ def run(
     given = checked(Settings, format=1, years=years, seed=seed)
     chosen = study.settings.model_copy(update={key: getattr(given, key) for key in given.model_fields_set})
     model, engines, levels = Model(study), Engines(engine, chosen), chosen.levels
+    capital = Capital(model)
     main = engines(model.portfolio)
     total = main.total(levels)
     data = {
@@ -106,8 +80,9 @@ def run(
             fit.report["uncertainty"] = cell_intervals(fit, levels, chosen.bootstrap, chosen.seed)
     if chosen.stress:
         data |= _stress(model, engines)
+    data |= capital.results(engines, main, total, data)
     data |= _evidence(model)
-    data["warnings"] = list(dict.fromkeys(model.warnings + [w for made in engines.made for w in made.warnings]))
+    data["warnings"] = list(dict.fromkeys(model.warnings + engines.warnings()))
     data["provenance"] = _provenance(study, chosen, engine)
     return Results(data, study.inputs)
 

@@ -1,5 +1,6 @@
 """A study as its file describes it."""
 
+from collections import Counter
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -7,15 +8,30 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from graphrisk import limits
 from graphrisk.analysis.uncertainty import DEFAULT_REPLICATES
 from graphrisk.calibration.normalised import Method
+from graphrisk.capital.basel import Basel
+from graphrisk.capital.coincidence import JointSettings
+from graphrisk.capital.copula import Copula
+from graphrisk.capital.insurance import Policy
+from graphrisk.capital.people import People, Raroc
 from graphrisk.engines.base import DEFAULT_LEVELS, checked_levels
 from graphrisk.engines.exact import DEFAULT_TOLERANCE
 from graphrisk.engines.simulation import DEFAULT_SEED
 from graphrisk.errors import refusal
 from graphrisk.evidence.losses import LossFile
-from graphrisk.fields import EventTypeField, FactorField, FrequencyField, SeverityField, Tagged
+from graphrisk.fields import EventTypeField, FactorField, FrequencyField, Selection, SeverityField, Tagged
 from graphrisk.fitting.candidates import Recipe
 from graphrisk.portfolio import Cell
-from graphrisk.reading.schema import ONE_OR_MORE, Count, Format, Name, NonNegative, Number, Positive, Section
+from graphrisk.reading.schema import (
+    ONE_OR_MORE,
+    Count,
+    Format,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Section,
+)
 from graphrisk.reading.table import TableFile
 from graphrisk.taxonomy import FACTORS, FREQUENCY_CLASSES, Taxonomy, spelling_key
 
@@ -78,6 +94,37 @@ class GivenCell(Tagged):
         )
 
 
+class GivenHit(Section):
+    """With `probability`, the shock adds one loss to the `cell`, or to each cell that has the `tags`."""
+
+    cell: Name | None = None
+    tags: Selection = {}
+    probability: Probability = 1.0
+    severity: SeverityField | None = None
+    """By default that of the cell."""
+
+    @model_validator(mode="after")
+    def _has_target(self) -> Self:
+        if not (self.cell or self.tags):
+            raise refusal("a hit names no risk.", "Give `cell` or `tags`.")
+        return self
+
+
+class GivenShock(Section):
+    """A common cause of losses in several cells, on top of their own events."""
+
+    id: Name
+    frequency: FrequencyField
+    hits: Annotated[tuple[GivenHit, ...], Field(min_length=1), ONE_OR_MORE]
+
+
+def _distinct_ids(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    for id, count in Counter(item.id for item in items).most_common(1):
+        if count > 1:
+            raise refusal(f'{count} have the id "{id}".', "Give each its own.")
+    return items
+
+
 class Credibility(Section):
     """Blends each assessed rate with its count of recorded losses."""
 
@@ -88,7 +135,7 @@ class Credibility(Section):
 class FittedCells(Recipe):
     """Cells fitted to the loss history; by default one for each business line and event type."""
 
-    only: dict[Name, Annotated[tuple[Name, ...], ONE_OR_MORE]] = {}
+    only: Selection = {}
     """Fit only the losses with these tags, such as `event_type: [CPBP, DPA]`."""
 
 
@@ -123,6 +170,13 @@ class Settings(Vocabulary):
     """Multiples of every max_loss, each calibrated anew."""
     threshold: NonNegative | None = None
     """Operational risk counts only the losses above it."""
+    shocks: Annotated[tuple[GivenShock, ...], ONE_OR_MORE, AfterValidator(_distinct_ids)] = ()
+    copula: Copula | None = None
+    joint: JointSettings | None = None
+    insurance: Annotated[tuple[Policy, ...], ONE_OR_MORE, AfterValidator(_distinct_ids)] = ()
+    people: People = People.model_construct()
+    raroc: Raroc | None = None
+    basel: Basel | None = None
     group_by: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
     """Further tags to split the figures by, such as `cause`."""
     seed: Count = DEFAULT_SEED

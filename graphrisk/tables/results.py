@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from graphrisk.tables import evidence, fits, risk
+from graphrisk.tables import capital, evidence, fits, risk
 from graphrisk.tables.outcome import Maker
 
 TABLES: dict[str, Maker] = {
@@ -18,6 +18,7 @@ TABLES: dict[str, Maker] = {
     "engines": risk.engines,
     "quantiles": risk.exceedance,
     "stress": risk.stress,
+    **capital.TABLES,
     "severity_models": evidence.severity_models,
     "rival_fits": evidence.rival_fits,
     **fits.OF_FITS,

@@ -44,7 +44,20 @@ def sentences(data: Data) -> list[tuple[str, str]]:
         if found["costliest_factor"] not in (None, factor):
             text += f" In an average year, {name_of(data, 'factor', found['costliest_factor']).lower()} costs most."
         lines.append(("Leading factor", text))
-    return lines + _certainty(data)
+    return lines + _capital(data) + _certainty(data)
+
+
+def _capital(data: Data) -> list[tuple[str, str]]:
+    at, parts, basel = headline(data), [], data.get("basel", {})
+    if insurance := data.get("insurance"):
+        parts.append(f"Insurance lowers VaR to {money(data, insurance['net']['var'][at])}.")
+    if "sa" in basel:
+        parts.append(f"Basel III's standardised approach asks for {money(data, basel['sa']['capital'])}.")
+    elif "tsa" in basel:
+        parts.append(f"Basel II's standardised approach asks for {money(data, basel['tsa'])}.")
+    if (raroc := data.get("people", {}).get("diversified", {}).get("raroc", {}).get(at)) is not None:
+        parts.append(f"The capital for people risk earns {percent(raroc)} (RAROC).")
+    return [("Capital", " ".join(parts))] if parts else []
 
 
 def _certainty(data: Data) -> list[tuple[str, str]]:

@@ -72,7 +72,7 @@ class Flow:
             "volume": workflow.volume,
             "nodes": nodes,
             "edges": [edge.model_dump(by_alias=True) for edge in workflow.edges],
-            "warnings": warnings,
+            "warnings": warnings + workflow.assumptions(),
         }
 
     def table(self) -> "pd.DataFrame":

@@ -1,12 +1,13 @@
 """Reading a workflow file, with every problem reported at once."""
 
 import math
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
 from graphrisk import limits
-from graphrisk.errors import InputError, Problem, raise_if_any
+from graphrisk.errors import InputError, Problem, raise_if_any, suggest
 from graphrisk.reading.schema import read_number, validate
 from graphrisk.reading.yaml import Document, read_yaml
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
@@ -44,7 +45,27 @@ def problems_of(workflow: Workflow) -> list[Problem]:
     if counted and workflow.volume is None:
         message = f'"{counted[0]}" has a risk per_visit, but the workflow has no volume.'
         problems.append(Problem(message, "Add `volume`: cases a year.", workflow.place("nodes", counted[0])))
-    return problems
+    return problems + list(_operations_problems(workflow))
+
+
+def _operations_problems(workflow: Workflow) -> Iterator[Problem]:
+    def unknown(resource: str, *path: str | int) -> Problem:
+        return Problem(
+            f'"{resource}" is none of the `resources`.', suggest(resource, workflow.resources), workflow.place(*path)
+        )
+
+    for node, fields in workflow.nodes.items():
+        if fields.resource and fields.resource not in workflow.resources:
+            yield unknown(fields.resource, "nodes", node, "resource")
+        for index, risk in enumerate(fields.risks):
+            path = "nodes", node, "risks", index, "outage"
+            if risk.outage and risk.outage.resource not in workflow.resources:
+                yield unknown(risk.outage.resource, *path)
+            if risk.outage and not (workflow.deadline and workflow.volume):
+                remedy = "Give the workflow `volume` and `deadline: {minutes: ..., loss: ...}`."
+                yield Problem(
+                    "an outage costs what its late cases cost, and none can be late.", remedy, workflow.place(*path)
+                )
 
 
 def _structure_problems(document: Document, kinds: dict[str, str], links: list[Link]) -> list[Problem]:
@@ -64,7 +85,7 @@ def _salvage(data: Any) -> tuple[dict[str, str], list[Link]]:
 
 def _share(edge: dict[str, Any]) -> float | None:
     if "probability" not in edge:
-        return None if edge.keys() <= {"from", "to", "name"} else math.nan
+        return None if edge.keys() <= {"from", "to", "name", "assumed"} else math.nan
     try:
         return read_number(edge["probability"])
     except InputError:

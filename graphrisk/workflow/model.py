@@ -1,20 +1,63 @@
 """A workflow as its file describes it."""
 
+from itertools import combinations
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from graphrisk import limits
 from graphrisk.errors import Place, refusal
-from graphrisk.fields import BusinessLineField, FactorField, FrequencyField, SeverityField, Tagged
-from graphrisk.reading.schema import ONE_OR_MORE, Format, Name, NonNegative, Positive, Probability, Section, lower_case
+from graphrisk.fields import BusinessLineField, FactorField, FrequencyField, Quantity, SeverityField, Tagged
+from graphrisk.formatting import listed
+from graphrisk.reading.schema import (
+    ONE_OR_MORE,
+    Count,
+    Flag,
+    Format,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Section,
+    choice,
+)
 from graphrisk.reading.yaml import Document
 
 if TYPE_CHECKING:
     import networkx
 
 
-Kind = Annotated[Literal["start", "task", "decision", "control", "fork", "join", "end"], BeforeValidator(lower_case)]
+Kind = Annotated[Literal["start", "task", "decision", "control", "fork", "join", "end"], BeforeValidator(choice)]
+
+
+class Resource(Section):
+    """People or machines that serve one case each at a time, first come, first served."""
+
+    name: str | None = None
+    capacity: Annotated[Count, Field(ge=1, le=1_000_000)]
+    cost: NonNegative | None = None
+    """Of one more unit, a year."""
+
+
+class Deadline(Section):
+    """The time in which a case must be through."""
+
+    minutes: Positive
+    loss: Quantity = 0.0
+    """What each late case costs: an amount or a distribution."""
+
+
+class Outage(Section):
+    """A spell in which a resource is stopped or shrunk. Its loss is that of the cases that it makes late."""
+
+    resource: Name
+    minutes: Quantity
+    """How long it lasts, in working minutes: a number or a distribution."""
+    units: Annotated[Count, Field(ge=1)] | None = None
+    """How many units are missing; by default all."""
+    cost: NonNegative = 0.0
+    """What it costs beside the late cases."""
 
 
 class Risk(Tagged):
@@ -32,10 +75,16 @@ class Risk(Tagged):
     """The largest plausible loss of one event. It scales the study's normalised severity."""
     severity: SeverityField | None = None
     """A distribution of the amount, in place of `max_loss`."""
+    outage: Outage | None = None
+    """In place of `max_loss`: the amount then comes from simulating the outage and its backlog."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
-        for first, second in (("per_visit", "frequency"), ("max_loss", "severity")):
+        for first, second in (
+            ("per_visit", "frequency"),
+            *combinations(("max_loss", "severity", "outage"), 2),
+            ("per_visit", "outage"),
+        ):
             if getattr(self, first) is not None and getattr(self, second) is not None:
                 raise refusal(f"the {self.factor} risk has both {first} and {second}.", "Keep one of the two.")
         return self
@@ -52,6 +101,12 @@ class Node(Section):
     """At most one for each factor."""
     detects: dict[FactorField, Probability] = {}
     """For a control: the chance, by factor, that one pass catches a failure made earlier."""
+    cost: NonNegative | None = None
+    """For a control: what it costs a year."""
+    resource: Name | None = None
+    """Who or what does the work."""
+    minutes: Quantity = 0.0
+    """How long one visit takes: a number or a distribution. Without a resource, nobody queues for it."""
     tags: dict[Name, Name] = {}
     """Tags for all risks of this node."""
 
@@ -59,6 +114,10 @@ class Node(Section):
     def _consistent(self) -> Self:
         if self.detects and self.kind != "control":
             raise refusal(f"a {self.kind} has `detects`, but only a control catches failures.", "Add `kind: control`.")
+        if self.cost is not None and self.kind != "control":
+            raise refusal(
+                f"a {self.kind} has `cost`, but only controls are valued.", "Add `kind: control`, or remove it."
+            )
         factors = [risk.factor for risk in self.risks]
         if twice := [factor for factor in factors if factors.count(factor) > 1]:
             raise refusal(f"two risks have the factor {twice[0]}.", "Merge them, or split the node in two.")
@@ -74,6 +133,8 @@ class Edge(Section):
     """The share of cases that leave this way. A lone edge, and a fork's edges, need none."""
     name: str | None = None
     """The label of a branch."""
+    assumed: Flag = False
+    """The probability is an importer's guess. A study warns until this mark is removed."""
 
 
 class Workflow(Section):
@@ -90,6 +151,12 @@ class Workflow(Section):
     second_assessor: Name | None = None
     volume: NonNegative | None = None
     """Cases a year. Risks with `per_visit` need it."""
+    volume_assumed: Flag = False
+    """The volume is an importer's guess. A study warns until this mark is removed."""
+    hours_per_year: Annotated[Number, Field(gt=0, le=8784)] = 2000.0
+    """Working hours, over which cases arrive at random."""
+    resources: dict[Name, Resource] = {}
+    deadline: Deadline | None = None
     tags: dict[Name, Name] = {}
     """Tags for all risks of this workflow."""
     nodes: dict[Name, Node] = Field(max_length=limits.WORKFLOW_NODES)
@@ -109,6 +176,13 @@ class Workflow(Section):
         """Every factor that a risk or a control names."""
         named = (f for node in self.nodes.values() for f in (*(risk.factor for risk in node.risks), *node.detects))
         return list(dict.fromkeys(named))
+
+    def assumptions(self) -> list[str]:
+        """A warning, if any figure is still marked as assumed."""
+        branching = dict.fromkeys(f'"{edge.source}"' for edge in self.edges if edge.assumed)
+        parts = ["the volume"] * self.volume_assumed + [f"the branches leaving {listed(branching)}"] * bool(branching)
+        remedy = "Put in the true figures, and remove `assumed` and `volume_assumed`."
+        return [f'In the workflow "{self.id}", these are only assumed: {"; ".join(parts)}. {remedy}'] * bool(parts)
 
     def graph(self) -> "networkx.DiGraph":
         """A networkx graph: nodes carry their fields, and edges their `probability`."""

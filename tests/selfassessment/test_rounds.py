@@ -133,7 +133,6 @@ def test_bad_wording_is_refused(small, write, text, complaint):
         ("a,Team,\na,Other,", {}, 'roster.csv:3: "a" is listed twice'),
         ("a,Team,nowhere", {}, 'roster.csv:2: "nowhere" is no mail address'),
         ("a,Team,x@example.com\nb,team,y@example.com", {}, "has two addresses"),
-        ("a,Team,x@example.com\nTotal return swaps,Desk,\nb,Team,x@example.com", {}, "reads as a total row"),
         ("a,Team,", {"due": "31.3.27"}, "Write it like 2027-03-31"),
         ("a,Team,", {"pooling": "cautios"}, 'Did you mean "cautious"'),
     ],

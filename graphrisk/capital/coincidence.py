@@ -1,0 +1,76 @@
+"""How often groups have their bad years together."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from graphrisk.engines.base import Group
+from graphrisk.engines.exact import Exact
+from graphrisk.engines.joint import Joint, require_room
+from graphrisk.errors import refusal
+from graphrisk.portfolio import Portfolio
+from graphrisk.reading.schema import Count, Name, Number, Section
+
+_POINTS = {2: 512, 3: 128, 4: 40}
+_DRAWN_POINTS = 96
+
+
+class JointSettings(Section):
+    """The joint distribution of two to four groups, by the multivariate FFT."""
+
+    by: Name = "event_type"
+    """The tag whose values are the groups."""
+    groups: Annotated[tuple[Name, ...], Field(min_length=2, max_length=4)]
+    level: Annotated[Number, Field(ge=0.5, le=0.9999)] = 0.99
+    """A year is bad for a group if its loss passes its own VaR at this level."""
+    points: Annotated[Count, Field(ge=16)] | None = None
+    """Grid points for each group."""
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        require_room(self.points or 1, len(self.groups))
+        return self
+
+
+def coincidence(portfolio: Portfolio, settings: JointSettings, groups: Mapping[str, Group]) -> dict[str, Any]:
+    """Joint and conditional exceedance of each pair and of all.
+
+    An error is the change from a grid of half the points.
+    """
+    engine, level = Exact(portfolio), settings.level
+    found = engine.figures(list(groups.values()), [level])
+    var = {name: figures.value_at_risk[level] for name, figures in zip(groups, found, strict=True)}
+    if idle := [name for name, value in var.items() if not value > 0]:
+        raise refusal(f'VaR of "{idle[0]}" is zero at the level {level:g}.', "Give `joint` a higher `level`.")
+
+    def on_grid(names: Sequence[str], points: int) -> Joint:
+        # Beyond point k means beyond k + 1/2 steps, so VaR is put there.
+        return Joint(
+            engine.transforms, [groups[n] for n in names], [var[n] / (points // 2 - 0.5) for n in names], points
+        )
+
+    def together(names: Sequence[str]) -> dict[str, Any]:
+        points = (settings.points if len(names) == len(groups) else None) or _POINTS[len(names)]
+        fine, coarse = (float(on_grid(names, n).survival()[(n // 2 - 1,) * len(names)]) for n in (points, points // 2))
+        return {
+            "groups": names,
+            "probability": max(fine, 0.0),
+            "error": abs(fine - coarse) + math.exp(-8) * len(names) * abs(fine),
+            "if_independent": (1 - level) ** len(names),
+            "conditional": max(fine, 0.0) / (1 - level),
+        }
+
+    sets = [*combinations(groups, 2), *[tuple(groups)] * (len(groups) > 2)]
+    exceedance = [together(names) for names in sets]
+    pair = max(exceedance[: math.comb(len(groups), 2)], key=lambda entry: entry["probability"])["groups"]
+    grid = on_grid(pair, _DRAWN_POINTS)
+    picture = {
+        "groups": pair,
+        "steps": [var[name] / (_DRAWN_POINTS // 2 - 0.5) for name in pair],
+        "probabilities": np.maximum(grid.masses(), 0).round(12),
+    }
+    return {"by": settings.by, "level": level, "var": var, "exceedance": exceedance, "picture": picture}

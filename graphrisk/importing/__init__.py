@@ -1,0 +1,1 @@
+"""Workflows from what a bank already has: BPMN models and event logs."""

@@ -1,0 +1,1 @@
+"""A workflow case by case, in SimPy: queues, deadlines and outages."""
