@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from graphrisk.version import __version__
 
 if TYPE_CHECKING:
-    from graphrisk.distributions.assembled import Empirical, Spliced
+    from graphrisk.distributions.assembled import Empirical, Spliced, Tabulated
     from graphrisk.distributions.classical import Burr, Gamma, Gumbel, LogGamma, LogLogistic, Pareto, Weibull
     from graphrisk.distributions.derived import Above
     from graphrisk.distributions.families import GPD, BetaGPD, Exponential, Lognormal
@@ -21,15 +21,18 @@ if TYPE_CHECKING:
     from graphrisk.portfolio import Cell, Hit, Portfolio, Shock
     from graphrisk.report.charts.catalogue import plot
     from graphrisk.report.output import write_report
+    from graphrisk.study.compare import Comparison, compare
+    from graphrisk.study.controls import ControlValues, value_controls
     from graphrisk.study.fit import Fits, fit
     from graphrisk.study.load import Study, load_study
+    from graphrisk.study.operate import Operations, operate
     from graphrisk.study.results import Results, load_results
     from graphrisk.study.run import run
     from graphrisk.workflow.flow import solve_flow
     from graphrisk.workflow.load import load_workflow
 
 _HOMES = {
-    "distributions.assembled": "Empirical Spliced",
+    "distributions.assembled": "Empirical Spliced Tabulated",
     "distributions.classical": "Burr Gamma Gumbel LogGamma LogLogistic Pareto Weibull",
     "distributions.derived": "Above",
     "distributions.families": "GPD BetaGPD Exponential Lognormal",
@@ -41,8 +44,11 @@ _HOMES = {
     "portfolio": "Cell Portfolio Hit Shock",
     "report.charts.catalogue": "plot",
     "report.output": "write_report",
+    "study.compare": "Comparison compare",
+    "study.controls": "ControlValues value_controls",
     "study.fit": "Fits fit",
     "study.load": "Study load_study",
+    "study.operate": "Operations operate",
     "study.results": "Results load_results",
     "study.run": "run",
     "workflow.flow": "solve_flow",
@@ -57,6 +63,8 @@ __all__ = [
     "Binomial",
     "Burr",
     "Cell",
+    "Comparison",
+    "ControlValues",
     "Empirical",
     "Exponential",
     "Fits",
@@ -69,6 +77,7 @@ __all__ = [
     "LogLogistic",
     "Lognormal",
     "NegativeBinomial",
+    "Operations",
     "Pareto",
     "Poisson",
     "Portfolio",
@@ -76,16 +85,20 @@ __all__ = [
     "Shock",
     "Spliced",
     "Study",
+    "Tabulated",
     "Weibull",
     "__version__",
+    "compare",
     "fit",
     "load_results",
     "load_study",
     "load_workflow",
+    "operate",
     "plot",
     "read_losses",
     "run",
     "solve_flow",
+    "value_controls",
     "write_report",
 ]
 

@@ -8,6 +8,13 @@ description: Client payment orders, from receipt through screening and release t
 business_line: payment_and_settlement
 volume: 240000  # cases a year
 
+# For `graphrisk operate`, and for the two outages below. Times are working minutes.
+hours_per_year: 2000
+resources:
+  clerks: {name: Payments clerks, capacity: 4, cost: 110000}
+  hub: {name: Payments hub, capacity: 1}
+deadline: {minutes: 60, loss: 90}  # A late payment misses its cut-off, and the client claims interest.
+
 nodes:
   order:
     kind: start
@@ -26,21 +33,34 @@ nodes:
     kind: control
     name: Check signature, call back
     detects: {theft: 0.85}
+    cost: 40000
   capture:
     name: Key in the order
+    resource: clerks
+    minutes: {family: gamma, shape: 4, scale: 1.5}
     risks:
       - factor: error
         description: The amount, currency or beneficiary is keyed in wrongly.
         per_visit: 0.01
         max_loss: 60000
+      - factor: staff_loss
+        description: Two clerks are off for half a day, and paper orders pile up.
+        event_type: EDPM
+        frequency: 3
+        outage: {resource: clerks, units: 2, minutes: 240, runs: 20}
   four_eyes:
     kind: control
     name: Four-eyes check
     detects: {error: 0.92}
+    cost: 95000  # a year
+    resource: clerks
+    minutes: 2
   validate:
     name: Validate the order
   repair:
     name: Repair the order
+    resource: clerks
+    minutes: {family: exponential, mean: 6}
     risks:
       - factor: error
         description: A repair picks the wrong correspondent bank or value date.
@@ -83,11 +103,13 @@ nodes:
         max_loss: 6000000
   send:
     name: Send to clearing
+    resource: hub
+    minutes: 0.15
     risks:
       - factor: system_failure
-        description: The hub is down at the cut-off, and clients claim interest.
+        description: The hub is down, and payments miss their cut-off.
         frequency: 0.6
-        max_loss: 250000
+        outage: {resource: hub, minutes: {family: lognormal, mu: 4, sigma: 1}, cost: 2000}
         tags: {system: payments_hub}
       - factor: catastrophe
         description: Fire or flood closes the payments centre for several days.

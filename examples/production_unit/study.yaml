@@ -33,3 +33,34 @@ basel:
     agency_services: [10m, 10m, 11m]
   business_indicator: 66m
   euro_rate: 0.94
+
+scenarios:
+  - id: growth
+    name: 10% more payments
+    changes: [{process: outgoing_payments, volume_times: 1.1}]
+  - id: clerk
+    name: One more payments clerk
+    changes: [{process: outgoing_payments, capacity: {clerks: 5}}]
+  - id: restart
+    name: The hub restarts twice as fast
+    changes: [{cell: outgoing_payments.send.system_failure, outage_times: 0.5}]
+  - id: fraud
+    name: Twice as many frauds
+    changes: [{factor: fraud, frequency_times: 2}]
+
+controls:
+  cost_of_capital: 0.1
+  budget: 60k
+  improvements:
+    - id: dual_release
+      name: A second person releases large payments
+      cost: 30k
+      changes: [{process: outgoing_payments, node: send, detects: {fraud: 0.8}}]
+    - id: intraday
+      name: Reconcile nostro accounts during the day
+      cost: 25k
+      changes: [{process: outgoing_payments, node: reconcile, detects: {error: 0.7, fraud: 0.8}}]
+    - id: scanning
+      name: Scan paper orders instead of keying them
+      cost: 35k
+      changes: [{cell: outgoing_payments.capture.error, frequency_times: 0.2}]

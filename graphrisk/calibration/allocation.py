@@ -11,6 +11,7 @@ from graphrisk.calibration.register import Entry, find, finder
 from graphrisk.evidence.losses import LossHistory
 from graphrisk.workflow.model import Workflow
 
+OWN_SEVERITY = "its risk has a severity of its own"
 _TAGS = ["process", "node", "factor", "event_type"]
 
 
@@ -72,7 +73,9 @@ def allocate(history: LossHistory, entries: Sequence[Entry], workflows: Mapping[
         if assessed.entries:
             maxima[batch.rows] = np.dot(assessed.shares(), [entry.max_loss or 0 for entry in assessed.entries])
         else:
-            reasons[batch.rows] = batch.reason or "its risk has no max_loss"
+            reasons[batch.rows] = batch.reason or (
+                OWN_SEVERITY if batch.entries[0].severity else "its risk has no max_loss"
+            )
     used = ~np.isnan(maxima)
     left = losses.loc[~used, ["line", "amount", "process", "factor"]].assign(reason=reasons[~used])
     return Allocation(losses["amount"].to_numpy()[used] / maxima[used], left.to_dict("records"))

@@ -11,6 +11,8 @@ from graphrisk.distributions.severity import Severity
 from graphrisk.errors import NOWHERE, InputError, Place, Problem, refusal, suggest
 from graphrisk.evidence.assessments import Assessment
 from graphrisk.formatting import listed
+from graphrisk.operations.episodes import outage_loss
+from graphrisk.operations.line import line_of
 from graphrisk.portfolio import Cell
 from graphrisk.taxonomy import Taxonomy, spelling_key
 from graphrisk.workflow.flow import Flow
@@ -35,10 +37,16 @@ class Entry:
     business_line: str | None = None
     tags: Mapping[str, str] = field(default_factory=dict)
     place: Place = NOWHERE
+    given_id: str | None = None
+
+    @classmethod
+    def of(cls, cell: Cell) -> "Entry":
+        """A cell that was given or fitted, so that what-ifs can change it too."""
+        return cls(cell.process, None, cell.factor or "", cell.frequency, severity=cell.severity, given_id=cell.id)
 
     @property
     def id(self) -> str:
-        return ".".join(filter(None, (self.process, self.node, self.factor)))
+        return self.given_id or ".".join(filter(None, (self.process, self.node, self.factor)))
 
     @property
     def rate(self) -> float:
@@ -106,7 +114,7 @@ def entries_of(flow: Flow, taxonomy: Taxonomy) -> list[Entry]:
             risk.factor,
             flow.frequency(node, risk),
             risk.max_loss,
-            risk.severity,
+            outage_loss(line_of(flow), risk.outage) if risk.outage else risk.severity,
             risk.per_visit,
             risk.event_type or taxonomy.factors[risk.factor],
             risk.business_line or workflow.business_line,

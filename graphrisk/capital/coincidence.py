@@ -67,10 +67,11 @@ def coincidence(portfolio: Portfolio, settings: JointSettings, groups: Mapping[s
     sets = [*combinations(groups, 2), *[tuple(groups)] * (len(groups) > 2)]
     exceedance = [together(names) for names in sets]
     pair = max(exceedance[: math.comb(len(groups), 2)], key=lambda entry: entry["probability"])["groups"]
-    grid = on_grid(pair, _DRAWN_POINTS)
+    steps = [3 * var[name] / _DRAWN_POINTS for name in pair]
+    grid = Joint(engine.transforms, [groups[name] for name in pair], steps, _DRAWN_POINTS)
     picture = {
         "groups": pair,
-        "steps": [var[name] / (_DRAWN_POINTS // 2 - 0.5) for name in pair],
+        "steps": steps,
         "probabilities": np.maximum(grid.masses(), 0).round(12),
     }
     return {"by": settings.by, "level": level, "var": var, "exceedance": exceedance, "picture": picture}

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from graphrisk.cli import losses, study, workflows
+from graphrisk.cli import losses, study, what_ifs, workflows
 from graphrisk.cli.terminal import showing_progress
 from graphrisk.errors import InputError
 from graphrisk.version import __version__
@@ -42,7 +42,7 @@ def _app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    for module in (study, losses, workflows):
+    for module in (study, what_ifs, losses, workflows):
         for name, command in module.COMMANDS.items():
             app.command(name)(command)
     for extension in entry_points(group="graphrisk.commands"):

@@ -42,8 +42,11 @@ def check(path: StudyPath, as_json: Json = False) -> None:
     from graphrisk.study.capital import Capital
     from graphrisk.study.load import load_study
     from graphrisk.study.model import Model
+    from graphrisk.study.what_ifs import WhatIfs
 
-    model = Capital(Model(load_study(path))).model
+    model = Model(load_study(path))
+    Capital(model)
+    WhatIfs(model)
     study = model.study
     counts = {
         "workflows": len(study.flows),

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from graphrisk.cli.options import Json
-from graphrisk.cli.terminal import show, warn
+from graphrisk.cli.options import Json, Out, Seed
+from graphrisk.cli.terminal import deliver, show, warn
 from graphrisk.errors import Place, refusal
 from graphrisk.files import write_files
 from graphrisk.formatting import jsonable
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 WorkflowPath = Annotated[Path, Argument(metavar="WORKFLOW", help="A workflow file.")]
 InStudy = Annotated[
-    Path | None, Option("--study", metavar="STUDY", help="The study whose own factors and classes the workflow uses.")
+    Path | None,
+    Option("--study", metavar="STUDY", help="The study whose factors, classes and severity the workflow uses."),
 ]
 
 
@@ -61,4 +62,19 @@ def flow(
     warn(found["warnings"])
 
 
-COMMANDS: dict[str, Any] = {"flow": flow}
+def operate(
+    path: WorkflowPath,
+    years: Annotated[int | None, Option(metavar="N", help="Years to simulate; by default 5.")] = None,
+    seed: Seed = None,
+    study: InStudy = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Run one workflow case by case: waits, utilisation, late cases, losses and outages."""
+    from graphrisk.study.operate import operate as simulate
+
+    found = simulate(path, years=years, seed=seed, study=study)
+    deliver(found, as_json, out, ["year", "resources", "waits", "losses", "outages", "remedies"])
+
+
+COMMANDS: dict[str, Any] = {"flow": flow, "operate": operate}

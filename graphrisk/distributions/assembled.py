@@ -14,6 +14,8 @@ from graphrisk.distributions.parameters import require, require_positive
 from graphrisk.distributions.severity import Severity, log_of
 from graphrisk.errors import refusal
 
+TAILS = np.concatenate([np.linspace(1, 0.21, 80), np.geomspace(0.2, 1e-10, 200)])
+
 
 @dataclass(frozen=True, init=False)
 class Empirical(Severity):
@@ -39,6 +41,55 @@ class Empirical(Severity):
     def isf(self, probability: ArrayLike) -> np.ndarray:
         above = np.floor(np.multiply(probability, len(self.losses) * (1 + 1e-12))).astype(int)
         return self.breaks()[np.maximum(len(self.losses) - 1 - above, 0)]
+
+
+@dataclass(frozen=True, init=False)
+class Tabulated(Severity):
+    """Each of `losses` is passed with the probability in `exceedances`, which fall from 1 to 0. Linear in between."""
+
+    family = "tabulated"
+    losses: tuple[float, ...]
+    exceedances: tuple[float, ...]
+
+    def __init__(self, losses: Iterable[float], exceedances: Iterable[float]) -> None:
+        amounts, tails = np.fromiter(losses, float), np.fromiter(exceedances, float)
+        if (
+            len(amounts) != len(tails)
+            or len(tails) < 2
+            or (tails[0], tails[-1]) != (1, 0)
+            or not (np.diff(tails) < 0).all()
+        ):
+            raise refusal("exceedances must fall from 1 to 0.", "Give one for each of the losses.")
+        if not ((np.diff(amounts, prepend=0) >= 0).all() and amounts[-1] < 1e300):
+            raise refusal("losses must be finite, and rise from zero or above.", "Sort them.")
+        self.__dict__.update(
+            losses=tuple(amounts.tolist()), exceedances=tuple(tails.tolist()), _arrays=(amounts, tails)
+        )
+
+    @classmethod
+    def of(cls, severity: Severity) -> "Tabulated":
+        """Close to any severity, down to a tail of 1e-12."""
+        tails = np.geomspace(1, 1e-12, 3000)
+        losses = np.maximum.accumulate(np.minimum(severity.isf(np.minimum(tails, 1 - 1e-9)), 1e250))
+        return cls([*losses, losses[-1]], [*tails, 0])
+
+    @classmethod
+    def of_sample(cls, losses: np.ndarray, weights: np.ndarray) -> "Tabulated":
+        """From weighted losses."""
+        order = np.argsort(-losses)
+        middles = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
+        return cls(np.interp([*TAILS, 0], middles, losses[order]), [*TAILS, 0])
+
+    def breaks(self) -> np.ndarray:
+        return self.__dict__["_arrays"][0]
+
+    def sf(self, loss: ArrayLike) -> np.ndarray:
+        amounts, tails = self.__dict__["_arrays"]
+        return np.interp(np.asarray(loss), amounts, tails)  # Of equal amounts, it takes the last: the right limit.
+
+    def isf(self, probability: ArrayLike) -> np.ndarray:
+        amounts, tails = self.__dict__["_arrays"]
+        return np.interp(np.asarray(probability), tails[::-1], amounts[::-1])
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,10 @@ class Frequency(ABC):
     def scaled(self, factor: float) -> "Frequency":
         """The same family with `factor` times the mean, as when each loss is seen with that probability."""
 
+    @abstractmethod
+    def sample(self, rng: np.random.Generator) -> int:
+        """The count of one year."""
+
     @property
     def excess_dispersion(self) -> float:
         """Variance over mean, less 1: zero for Poisson, positive for negative binomial, negative for binomial."""
@@ -76,6 +80,9 @@ class Poisson(Frequency):
     def log_pgf(self, shift: np.ndarray) -> np.ndarray:
         return self.rate * shift
 
+    def sample(self, rng: np.random.Generator) -> int:
+        return int(rng.poisson(self.rate))
+
     def scaled(self, factor: float) -> "Poisson":
         return Poisson(self.rate * factor)
 
@@ -117,6 +124,9 @@ class NegativeBinomial(Frequency):
     def log_pgf(self, shift: np.ndarray) -> np.ndarray:
         return -self.successes * log1p(-self.excess_dispersion * shift)
 
+    def sample(self, rng: np.random.Generator) -> int:
+        return int(rng.negative_binomial(self.successes, self.mean / self.variance))
+
     def scaled(self, factor: float) -> Frequency:
         mean = self.mean * factor
         variance = mean * (1 + self.excess_dispersion * factor)
@@ -148,6 +158,9 @@ class Binomial(Frequency):
 
     def log_pgf(self, shift: np.ndarray) -> np.ndarray:
         return self.trials * log_thinned(self.probability, shift)
+
+    def sample(self, rng: np.random.Generator) -> int:
+        return int(rng.binomial(self.trials, self.probability))
 
     def scaled(self, factor: float) -> "Binomial":
         """Trials are added where the probability alone cannot carry the new mean."""

@@ -6,7 +6,7 @@ from dataclasses import fields
 from functools import cache
 from typing import Any, TypeVar
 
-from graphrisk.distributions.assembled import Empirical, Spliced
+from graphrisk.distributions.assembled import Empirical, Spliced, Tabulated
 from graphrisk.distributions.classical import Burr, Gamma, Gumbel, LogGamma, LogLogistic, Pareto, Weibull
 from graphrisk.distributions.derived import Above
 from graphrisk.distributions.families import GPD, BetaGPD, Exponential, Lognormal
@@ -28,7 +28,7 @@ FREQUENCIES: Forms[Frequency] = {
     "binomial": (Binomial,),
 }
 _KINDS = (Lognormal, TALN, Weibull, Gamma, Exponential, Gumbel, Pareto, GPD, Burr, LogLogistic, LogGamma, GAndH)
-SEVERITIES: Forms[Severity] = {kind.family: (kind,) for kind in (*_KINDS, BetaGPD, Empirical, Spliced)}
+SEVERITIES: Forms[Severity] = {kind.family: (kind,) for kind in (*_KINDS, BetaGPD, Empirical, Tabulated, Spliced)}
 
 
 @cache
@@ -69,7 +69,7 @@ def _parameter(name: str, value: Any, number: Callable[[Any], float]) -> Any:
     try:
         if name == "body":
             return severity_from(value, number)
-        if name == "losses":
+        if name in ("losses", "exceedances"):
             return [number(loss) for loss in (value if isinstance(value, list | tuple) else [value])]
         return number(value)
     except InputError as error:
@@ -96,6 +96,9 @@ def parameters_of(distribution: Any) -> dict[str, Any]:
 
 
 def as_mapping(distribution: Any) -> dict[str, Any]:
-    """The form in which a file would give `distribution`."""
+    """The form in which a file would give `distribution`. One that no file can name becomes a table."""
     named = distribution.base if isinstance(distribution, Above) else distribution
+    if getattr(named, "family", None) not in (*FREQUENCIES, *SEVERITIES):
+        shape, scale = distribution.standard()
+        return as_mapping(shape if isinstance(shape, Tabulated) and scale == 1 else Tabulated.of(distribution))
     return {"family": named.family, **parameters_of(distribution)}

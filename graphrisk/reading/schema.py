@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from graphrisk.errors import InputError, Problem, refusal, suggest
 from graphrisk.reading.amounts import parse_amount
@@ -72,6 +73,13 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _distinct_ids(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    for id, count in Counter(item.id for item in items).most_common(1):
+        if count > 1:
+            raise refusal(f'{count} have the id "{id}".', "Give each its own.")
+    return items
+
+
 # The bounds stand before the reader, so that they apply to its result and show in the JSON Schema.
 Number = Annotated[float, BeforeValidator(read_number)]
 NonNegative = Annotated[float, Field(ge=0, le=1e100), BeforeValidator(read_number)]
@@ -81,6 +89,7 @@ Count = Annotated[int, Field(ge=0), BeforeValidator(_read_count)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_read_name)]
 Flag = Annotated[bool, BeforeValidator(_read_flag)]
 Format = Annotated[int, BeforeValidator(_read_format)]
+DISTINCT_IDS = AfterValidator(_distinct_ids)
 ONE_OR_MORE = BeforeValidator(_listed)
 
 

@@ -50,11 +50,11 @@ def page(outcome: Outcome) -> str:
         "name_of": partial(cells.name_of, outcome),
         "unit": cells.unit_of(outcome),
         "event_types": EVENT_TYPES,
+        "at": cells.headline(outcome) if "levels" in outcome else None,
         "version": __version__,
     }
     if outcome.kind == "run":
         helpers |= {
-            "at": cells.headline(outcome),
             "findings": summary.sentences(outcome),
             "lda_at_headline": capital.lda(outcome, cells.headline(outcome)),
             "matrix_cells": sum(map(len, outcome["lda"]["matrix"].values())),
@@ -62,7 +62,6 @@ def page(outcome: Outcome) -> str:
         }
     elif outcome.kind == "fit":
         helpers |= {
-            "at": cells.headline(outcome),
             "fits": fits.fits_in(outcome),
             "fit_tables": fits,
             "most_fits": MOST_FITS,

@@ -50,7 +50,6 @@ class Capital:
         model, settings, levels = self.model, self.settings, self.settings.levels
         found: dict[str, Any] = {
             "lda": lda(main, total, levels),
-            "shocks": {s.id: {"rate": s.frequency.mean, "hits": len(s.hits)} for s in model.portfolio.shocks},
             "people": people_risk(main, settings.people, settings.raroc, levels),
             "raroc": self._returns(total, data),
         }

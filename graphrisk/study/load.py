@@ -12,6 +12,7 @@ from graphrisk.calibration.register import Register, merge
 from graphrisk.errors import InputError, Place, Problem, raise_if_any, refusal, suggest
 from graphrisk.evidence.assessments import Assessment, read_assessments
 from graphrisk.evidence.losses import LossHistory, history_from
+from graphrisk.operations.line import line_of
 from graphrisk.portfolio import Cell, Portfolio, Shock
 from graphrisk.reading.schema import validate
 from graphrisk.reading.yaml import Document, read_yaml
@@ -146,7 +147,10 @@ def _read_files(study: Study, problems: list[Problem], draft: bool) -> None:
             if other := study.flows.get(workflow.id):
                 message = f'the id "{workflow.id}" is also that of {other.workflow.place().file}.'
                 raise refusal(message, "Give each workflow its own.", workflow.place("id"))
-            study.flows[workflow.id] = solve_flow(workflow)
+            flow = solve_flow(workflow)
+            if any(risk.outage for node in workflow.nodes.values() for risk in node.risks):
+                line_of(flow)
+            study.flows[workflow.id] = flow
             study.warnings += workflow.assumptions()
     if settings.assessments and ((path := study.path(settings.assessments.file)).exists() or not draft):
         with reading(path):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphrisk.analysis.model_risk import review
-from graphrisk.calibration.allocation import Allocation, allocate
+from graphrisk.calibration.allocation import OWN_SEVERITY, Allocation, allocate
 from graphrisk.calibration.experience import blended
 from graphrisk.calibration.normalised import DEFAULT_SHAPE, FEWEST_LOSSES, Calibrated, calibrate, is_enough, resampled
 from graphrisk.calibration.register import Entry, pooled
@@ -61,7 +61,7 @@ class Model:
                 f"losses that match an assessed risk, and has {len(self.allocation.shares)}. Add `losses`, or choose a "
                 "`normalised_severity`.",
             )
-        if left := self.allocation.unallocated:
+        if left := [loss for loss in self.allocation.unallocated if loss["reason"] != OWN_SEVERITY]:
             self.warnings.append(
                 f"{counted(len(left), 'recorded loss')} could not be set against an assessed maximum, and so play no "
                 f"part in the calibration. The first is on line {left[0]['line']}: {left[0]['reason']}."

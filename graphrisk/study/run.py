@@ -23,6 +23,8 @@ from graphrisk.study.load import Study, load_study, study_of
 from graphrisk.study.model import Model
 from graphrisk.study.results import FORMAT, Results
 from graphrisk.study.schema import Settings
+from graphrisk.study.snapshot import snapshot
+from graphrisk.study.what_ifs import WhatIfs
 from graphrisk.version import __version__
 
 Source = Study | Portfolio | Cell | Iterable[Cell] | str | os.PathLike[str]
@@ -53,7 +55,7 @@ def run(
     given = checked(Settings, format=1, years=years, seed=seed)
     chosen = study.settings.model_copy(update={key: getattr(given, key) for key in given.model_fields_set})
     model, engines, levels = Model(study), Engines(engine, chosen), chosen.levels
-    capital = Capital(model)
+    capital, what_ifs = Capital(model), WhatIfs(model)
     main = engines(model.portfolio)
     total = main.total(levels)
     data = {
@@ -81,6 +83,7 @@ def run(
     if chosen.stress:
         data |= _stress(model, engines)
     data |= capital.results(engines, main, total, data)
+    data |= what_ifs.results(engines, data)
     data |= _evidence(model)
     data["warnings"] = list(dict.fromkeys(model.warnings + engines.warnings()))
     data["provenance"] = _provenance(study, chosen, engine)
@@ -99,20 +102,12 @@ def _stress(model: Model, engines: Engines) -> dict[str, Any]:
 
 def _evidence(model: Model) -> dict[str, Any]:
     """What went in, so that a report can be drawn from the results alone."""
-    study, maxima = model.study, {entry.id: entry.max_loss for entry in model.entries}
-    cells = {
-        cell.id: {
-            **{tag: getattr(cell, tag) for tag in ("process", "node", "factor", "event_type", "business_line")},
-            "rate": cell.frequency.mean,
-            "max_loss": maxima.get(cell.id),
-        }
-        for cell in model.portfolio.cells
-    }
+    study = model.study
     workflows: dict[str, Any] = {id: flow.to_dict() | {"warnings": []} for id, flow in study.flows.items()}
     for entry in model.entries:
         if entry.process in workflows and entry.node:
             workflows[entry.process]["nodes"][entry.node]["loss_rate"][entry.factor] = entry.rate
-    evidence: dict[str, Any] = {"cells": cells, "workflows": workflows, "assessment_changes": study.register.changes}
+    evidence: dict[str, Any] = snapshot(model) | {"workflows": workflows, "assessment_changes": study.register.changes}
     if study.settings.credibility:
         assessed = {entry.id: entry.rate for entry in study.register.entries}
         evidence["credibility"] = study.settings.credibility.model_dump() | {"assessed_rates": assessed}

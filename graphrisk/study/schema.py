@@ -1,11 +1,11 @@
 """A study as its file describes it."""
 
-from collections import Counter
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from graphrisk import limits
+from graphrisk.analysis.controls import ControlSettings, Scenario
 from graphrisk.analysis.uncertainty import DEFAULT_REPLICATES
 from graphrisk.calibration.normalised import Method
 from graphrisk.capital.basel import Basel
@@ -22,6 +22,7 @@ from graphrisk.fields import EventTypeField, FactorField, FrequencyField, Select
 from graphrisk.fitting.candidates import Recipe
 from graphrisk.portfolio import Cell
 from graphrisk.reading.schema import (
+    DISTINCT_IDS,
     ONE_OR_MORE,
     Count,
     Format,
@@ -118,13 +119,6 @@ class GivenShock(Section):
     hits: Annotated[tuple[GivenHit, ...], Field(min_length=1), ONE_OR_MORE]
 
 
-def _distinct_ids(items: tuple[Any, ...]) -> tuple[Any, ...]:
-    for id, count in Counter(item.id for item in items).most_common(1):
-        if count > 1:
-            raise refusal(f'{count} have the id "{id}".', "Give each its own.")
-    return items
-
-
 class Credibility(Section):
     """Blends each assessed rate with its count of recorded losses."""
 
@@ -170,10 +164,13 @@ class Settings(Vocabulary):
     """Multiples of every max_loss, each calibrated anew."""
     threshold: NonNegative | None = None
     """Operational risk counts only the losses above it."""
-    shocks: Annotated[tuple[GivenShock, ...], ONE_OR_MORE, AfterValidator(_distinct_ids)] = ()
+    shocks: Annotated[tuple[GivenShock, ...], ONE_OR_MORE, DISTINCT_IDS] = ()
     copula: Copula | None = None
     joint: JointSettings | None = None
-    insurance: Annotated[tuple[Policy, ...], ONE_OR_MORE, AfterValidator(_distinct_ids)] = ()
+    insurance: Annotated[tuple[Policy, ...], ONE_OR_MORE, DISTINCT_IDS] = ()
+    scenarios: Annotated[tuple[Scenario, ...], ONE_OR_MORE, DISTINCT_IDS] = ()
+    """What-ifs that run beside the base."""
+    controls: ControlSettings = ControlSettings.model_construct()
     people: People = People.model_construct()
     raroc: Raroc | None = None
     basel: Basel | None = None

@@ -212,7 +212,7 @@ def basel_iii(data: Data) -> Listing:
 
 
 def shocks(data: Data) -> Listing:
-    rows = [(id, shock["rate"], shock["hits"]) for id, shock in data.get("shocks", {}).items()]
+    rows = [(id, shock["rate"], len(shock["hits"])) for id, shock in data.get("shocks", {}).items()]
     return Listing("Common shocks", {"Shock": TEXT, "Times a year": NUMBER, "Risks that it can hit": COUNT}, rows)
 
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from graphrisk.tables import capital, evidence, fits, risk
+from graphrisk.tables import capital, evidence, fits, operations, risk, what_ifs
 from graphrisk.tables.outcome import Maker
 
 TABLES: dict[str, Maker] = {
@@ -18,6 +18,10 @@ TABLES: dict[str, Maker] = {
     "engines": risk.engines,
     "quantiles": risk.exceedance,
     "stress": risk.stress,
+    **what_ifs.OF_CONTROLS,
+    "scenarios": what_ifs.scenarios,
+    "tornado": what_ifs.tornado,
+    "outages": operations.outages,
     **capital.TABLES,
     "severity_models": evidence.severity_models,
     "rival_fits": evidence.rival_fits,

@@ -58,6 +58,8 @@ class Outage(Section):
     """How many units are missing; by default all."""
     cost: NonNegative = 0.0
     """What it costs beside the late cases."""
+    runs: Annotated[Count, Field(ge=2, le=1000)] = 2
+    """The fewest episodes to simulate at each duration. More make the loss surer."""
 
 
 class Risk(Tagged):

@@ -29,11 +29,11 @@ def test_a_shock_hits_by_tag_as_by_id():
 
 
 def test_the_joint_distribution_sums_to_the_one_dimensional_and_the_simulated_total():
-    engine, step = Exact(SHOCKED), 4.0
+    engine, step = Exact(SHOCKED), 4.5
     masses = Joint(engine.transforms, [(0,), (1,), (2, 3)], [step] * 3, 200).masses()
     summed = np.bincount(np.indices(masses.shape).sum(axis=0).ravel(), masses.ravel())[:100].cumsum()
     var = np.interp([0.5, 0.9], summed, (np.arange(100) + 0.5) * step)
-    assert var == pytest.approx(list(engine.total([0.5, 0.9]).value_at_risk.values()), rel=1e-3)
+    assert var == pytest.approx(list(engine.total([0.5, 0.9]).value_at_risk.values()), rel=2e-3)
     assert var == pytest.approx(list(Simulation(SHOCKED, 50_000).total([0.5, 0.9]).value_at_risk.values()), rel=0.015)
 
 

@@ -56,7 +56,7 @@ def test_every_risk_has_a_loss_rate_and_a_maximum(workflow):
     assert risks_of(workflow)
     for node, risk in risks_of(workflow):
         assert flow.frequency(node, risk).mean > 0, node
-        assert risk.max_loss > 0, node
+        assert risk.outage or risk.max_loss > 0, node
         assert risk.description, node
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import graphrisk as gr
+from graphrisk.fitting.peaks import scan, suggested
 from tests.support.setting import refused
 
 QUICK = {"families": ["lognormal", "exponential"], "bootstrap": 19}
@@ -106,7 +107,8 @@ def test_pot_finds_a_known_tail(write):
     pot = gr.fit(file, pot=900, families="exponential", bootstrap=0)["pot"]
     assert abs(pot["xi"] - 0.4) < 3 * pot["xi_standard_error"]
     assert abs(pot["loss_quantile"]["0.999"] - truth.quantile(0.999)) < 3 * pot["loss_quantile_standard_error"]["0.999"]
-    assert 700 < pot["suggested_threshold"] < 2500
+    samples = (np.sort(truth.sample(5000, np.random.default_rng(seed))) for seed in range(9))
+    assert 700 < np.median([suggested(scan(sample)).threshold for sample in samples]) < 1500
     assert "1e+09" in refused(gr.fit, file, pot=1e9)
 
 

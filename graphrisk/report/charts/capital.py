@@ -17,7 +17,7 @@ from graphrisk.report.charts.canvas import (
     legend,
     titled,
 )
-from graphrisk.tables.listing import Data, name_of
+from graphrisk.tables.listing import Data
 
 
 def required_revenue(data: Data) -> Figure | None:
@@ -45,7 +45,7 @@ def joint(data: Data) -> Figure | None:
     if not (found := data.get("joint")):
         return None
     picture = found["picture"]
-    names = [titled(label(name_of(data, found["by"], name), 34), data) for name in picture["groups"]]
+    names = [titled(label(name, 30), data) for name in picture["groups"]]
     figure, axes = canvas(names[0], names[1], height=3.7)
     chances = floats(picture["probabilities"]).T
     edges = [np.maximum(np.arange(len(chances) + 1) - 0.5, 0) * step for step in picture["steps"]]

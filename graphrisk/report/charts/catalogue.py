@@ -6,7 +6,7 @@ from typing import cast
 from matplotlib.figure import Figure
 
 from graphrisk.errors import refusal, suggest
-from graphrisk.report.charts import capital, fits, risk
+from graphrisk.report.charts import capital, fits, risk, what_ifs
 from graphrisk.report.charts.canvas import styled
 from graphrisk.tables.fits import fits_in
 from graphrisk.tables.listing import Data
@@ -14,7 +14,10 @@ from graphrisk.tables.outcome import Outcome
 
 # A chart is None where the results have nothing for it.
 _CHARTS: dict[str, Mapping[str, Callable[[Data], Figure | None]]] = {
-    "run": risk.CHARTS | capital.CHARTS,
+    "run": risk.CHARTS | capital.CHARTS | what_ifs.CHARTS,
+    "controls": {"controls": what_ifs.controls},
+    "compare": what_ifs.COMPARISON,
+    "operate": {"outages": what_ifs.outages},
     "fit": fits.CHARTS,
 }
 

@@ -1,0 +1,32 @@
+"""Commands that ask what a change would do."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from graphrisk.cli.options import Json, Out, StudyPath
+from graphrisk.cli.terminal import deliver
+
+
+def controls(path: StudyPath, out: Out = None, as_json: Json = False) -> None:
+    """Show what each control is worth, and which improvements to buy."""
+    from graphrisk.study.controls import value_controls
+
+    deliver(value_controls(path), as_json, out, ["controls", "idle_controls", "uncontrolled_risks", "improvements"])
+
+
+def compare(
+    before: Annotated[Path, Argument(metavar="A", help="The earlier study, or its results.json.")],
+    after: Annotated[Path, Argument(metavar="B", help="The later one.")],
+    level: Annotated[float | None, Option(metavar="P", help="By default 0.999, or B's highest level.")] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Explain the change in VaR between two studies or results. With --out, draw it as a waterfall."""
+    from graphrisk.study.compare import compare as explain
+
+    deliver(explain(before, after, level=level), as_json, out, ["totals", "process", "factor"])
+
+
+COMMANDS: dict[str, Any] = {"controls": controls, "compare": compare}
