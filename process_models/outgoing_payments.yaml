@@ -47,7 +47,7 @@ nodes:
         description: Two clerks are off for half a day, and paper orders pile up.
         event_type: EDPM
         frequency: 3
-        outage: {resource: clerks, units: 2, minutes: 240, runs: 20}
+        outage: {resource: clerks, units: 2, minutes: 240, runs: 25}
   four_eyes:
     kind: control
     name: Four-eyes check

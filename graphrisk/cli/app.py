@@ -1,5 +1,6 @@
 """The commands, and what becomes of errors."""
 
+import gc
 import io
 import os
 import sys
@@ -54,6 +55,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
     # The matrices here are small, and threads inside them would only compete with our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000, 50)  # Imports and results make millions of objects, and next to no garbage.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A legacy console must not fail on a name that it cannot show.
             stream.reconfigure(errors="backslashreplace")

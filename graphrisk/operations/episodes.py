@@ -6,10 +6,8 @@ ordinary years would see, are priced too.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import count, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,67 +15,43 @@ from scipy.special import stdtrit
 
 from graphrisk.distributions.assembled import TAILS, Tabulated
 from graphrisk.distributions.severity import Severity
-from graphrisk.operations.cases import Case, Cases
+from graphrisk.errors import refusal
 from graphrisk.operations.line import Line
-from graphrisk.operations.shop import Shop
+from graphrisk.operations.replay import Recording, lead_times
 from graphrisk.workflow.model import Outage
 
 _RUNGS = (0.7, 0.4, 0.2, 0.08, 0.02, 3e-3, 3e-4, 1e-5)  # Chances that the outage lasts longer.
-_CASES_A_RUNG, _MOST_RUNS = 2500, 200
-_LONGEST_CASES, _LONGEST_DEADLINES = 1000, 4
+_CASES_A_RUNG, _MOST_CASES = 15_000, 2_000_000
+_LONGEST_CASES, _LONGEST_DEADLINES = 2000, 4
 _WARM_UP_CASES = 60
-
-
-class _Stream:
-    """One series of cases, and which of them are late even without an outage."""
-
-    def __init__(self, line: Line, number: int) -> None:
-        self.line, self._source = line, Cases(line, np.random.default_rng(number)).until(math.inf)
-        self._cases: list[Case] = []
-        self._usual: dict[int, float] = {}
-        self._calm = Shop(line, self._usual.__setitem__)
-        self._calm.admit(self._replay())
-
-    def _replay(self) -> Iterator[Case]:
-        for number in count():
-            if number == len(self._cases):
-                self._cases += islice(self._source, 32)
-            yield self._cases[number]
-
-    def episode(self, outage: Outage, minutes: float) -> tuple[float, float]:
-        """How many more cases are late, and what they cost."""
-        late: dict[int, float] = {}
-        shop, start = Shop(self.line, late.__setitem__), _warm_up(self.line)
-
-        def until_recovered() -> Iterator[Case]:
-            usual = 0
-            for case in self._replay():
-                if shop.clock.now < start:
-                    usual = shop.waiting()
-                elif shop.clock.now > start + minutes and shop.waiting() <= usual:
-                    return
-                yield case
-
-        shop.interrupt(self.line.resources.index(outage.resource), outage.units, start, minutes)
-        shop.admit(until_recovered())
-        shop.clock.run()
-        if shop.clock.now > self._calm.clock.now:
-            self._calm.clock.run(shop.clock.now)
-        extra = [cost for number, cost in late.items() if number not in self._usual]
-        return len(extra), sum(extra)
-
-
-def _warm_up(line: Line) -> float:
-    return _WARM_UP_CASES / line.arrival_rate + _deadline(line)
 
 
 def _deadline(line: Line) -> float:
     return line.deadline.minutes if line.deadline else 0.0
 
 
-@lru_cache(maxsize=2)
-def _streams(line: Line) -> list[_Stream]:
-    return []
+_recording = lru_cache(maxsize=2)(Recording)
+
+
+def _episode(line: Line, outage: Outage, minutes: float, first: int, count: int) -> tuple[float, float, int]:
+    """How many more of the cases from `first` on are late, what they cost, and how many it took to recover."""
+    recording = _recording(line._replace(capacities=(), arrival_rate=1.0))
+    resource, capacities = line.resources.index(outage.resource), np.array(line.capacities)
+    left = max(line.capacities[resource] - outage.units, 0) if outage.units else 0
+    start, limit = _WARM_UP_CASES / line.arrival_rate + _deadline(line), _deadline(line) * (1 + 1e-9)
+    while count <= _MOST_CASES:
+        tasks = recording.tasks(max(first + count, _CASES_A_RUNG))
+        usual, struck = (
+            lead_times(tasks, first, count, line.arrival_rate, capacities, (resource, left, start, start + span))
+            for span in (0.0, float(minutes))
+        )
+        extra, last = (struck > limit) * 1.0 - (usual > limit), count - count // 8
+        over = (tasks.arrivals[first + last] - tasks.arrivals[first]) / line.arrival_rate > start + minutes
+        if over and np.mean(struck[last:] - usual[last:]) < 1e-3 * limit:
+            return max(extra.sum(), 0.0), max(extra @ tasks.costs[first : first + count], 0.0), count
+        count += count // 2
+    message = f'the backlog from an outage of "{outage.resource}" takes more than {_MOST_CASES:,} cases to clear.'
+    raise refusal(message, "Give it spare capacity; or give the risk a `max_loss` in place of its `outage`.")
 
 
 @dataclass(frozen=True)
@@ -89,11 +63,13 @@ class OutageLoss(Severity):
 
     def _episodes(self, minutes: float) -> np.ndarray:
         """Late cases and their cost, by run. Long outages vary less, and get fewer runs."""
-        cases = self.line.arrival_rate * (_warm_up(self.line) + 2 * minutes)
-        budget = _CASES_A_RUNG * (1 if isinstance(self.outage.minutes, Severity) else len(_RUNGS))
-        runs, streams = int(max(min(budget / cases, _MOST_RUNS), self.outage.runs)), _streams(self.line)
-        streams += [_Stream(self.line, number) for number in range(len(streams), runs)]
-        return np.array([stream.episode(self.outage, minutes) for stream in streams[:runs]])
+        count, first = int(1.3 * (_WARM_UP_CASES + self.line.arrival_rate * (_deadline(self.line) + minutes))), 0
+        found: list[tuple[float, float]] = []
+        while len(found) < self.outage.runs or first + count <= _CASES_A_RUNG:
+            late, cost, used = _episode(self.line, self.outage, minutes, first, count)
+            found.append((late, cost))
+            first, count = first + used, used if len(found) == 1 else count
+        return np.array(found)
 
     @cached_property
     def _longest(self) -> float:

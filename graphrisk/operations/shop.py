@@ -28,17 +28,14 @@ class Station:
 
 
 class Shop:
-    """One run. `on_late(number, cost)` is told of each case that misses the deadline."""
+    """One run. `on_late(cost)` is told of each case that misses the deadline."""
 
-    def __init__(self, line: Line, on_late: Callable[[int, float], None]) -> None:
+    def __init__(self, line: Line, on_late: Callable[[float], None]) -> None:
         self.line, self.on_late, self.clock = line, on_late, simpy.Environment()
         self.stations = [Station(capacity) for capacity in line.capacities]
         self.waits = [0.0] * len(line.steps)
         self.arrived, self.finished, self.lead_time, self.longest_queue = 0, 0, 0.0, [0] * len(self.stations)
         self._deadline = line.deadline.minutes if line.deadline else float("inf")
-
-    def waiting(self) -> int:
-        return sum(len(station.queue) for station in self.stations)
 
     def admit(self, cases: Iterable[Case]) -> None:
         self.clock.process(self._arrivals(cases))
@@ -58,11 +55,11 @@ class Shop:
         clock = self.clock
         for arrival, route, cost in cases:
             yield simpy.Timeout(clock, max(arrival - clock.now, 0.0))
-            simpy.Process(clock, self._follow(route, self.arrived, cost))
+            simpy.Process(clock, self._follow(route, cost))
             self.arrived += 1
 
-    def _follow(self, route: Route, number: int = NONE, cost: float = 0.0) -> Process:
-        """A whole case, or without a `number` one branch of it."""
+    def _follow(self, route: Route, cost: float | None = None) -> Process:
+        """A whole case, or without a `cost` one branch of it."""
         clock = self.clock
         began = clock.now
         for part in route:
@@ -85,8 +82,8 @@ class Shop:
             yield simpy.Timeout(clock, minutes)
             station.worked += minutes
             station.give(1)
-        if number != NONE:
+        if cost is not None:
             self.finished += 1
             self.lead_time += (taken := clock.now - began)
             if taken > self._deadline * (1 + 1e-9):
-                self.on_late(number, cost)
+                self.on_late(cost)

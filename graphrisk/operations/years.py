@@ -26,7 +26,7 @@ def _year(workflow: Workflow, line: Line, normalised: Severity, seed: int, numbe
     rng, minutes = np.random.default_rng([seed, number]), 60 * workflow.hours_per_year
     late = [0.0, 0.0]
 
-    def count_late(_: int, cost: float) -> None:
+    def count_late(cost: float) -> None:
         late[:] = late[0] + 1, late[1] + cost
 
     cases, shop = Cases(line, rng), Shop(line, count_late)

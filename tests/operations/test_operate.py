@@ -1,5 +1,6 @@
 import math
 import tracemalloc
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ import graphrisk as gr
 import process_models
 from graphrisk.operations.cases import Cases
 from graphrisk.operations.line import line_of
+from graphrisk.operations.replay import Recording, lead_times
+from graphrisk.operations.shop import Shop
 from tests.support.setting import ENTER_RATE, TRANSFER, refused
 
 DESK = """\
@@ -114,3 +117,21 @@ def test_episodes_agree_with_the_fluid_limit_and_with_whole_years(desk, write):
     years = gr.operate(workflow, years=4)
     assert years["late_loss"] == pytest.approx(20 * mean, rel=0.5)
     assert years["remedies"][0]["expected_loss_saved"] == pytest.approx(20 * (mean - 300 / math.e / 0.8), rel=0.07)
+
+
+@pytest.mark.parametrize(("resource", "units"), [(0, 2), (0, 4), (1, 1)])
+def test_the_compiled_replay_gives_the_times_of_simpy(write, resource, units):
+    text = process_models.path("outgoing_payments").read_text(encoding="utf-8")
+    for name in ("Screen for sanctions", "Check cover and limits"):  # Both branches of the fork then queue.
+        text = text.replace(name, f"{name}\n    resource: hub\n    minutes: {{family: exponential, mean: 0.05}}")
+    line = line_of(gr.solve_flow(gr.load_workflow(write("w.yaml", text))))
+    cases = list(islice(Cases(line._replace(arrival_rate=1.0), np.random.default_rng(0)).until(math.inf), 3000))
+    late = []
+    shop = Shop(line, late.append)
+    shop.interrupt(resource, units, 100.0, 300.0)
+    shop.admit(((arrival - cases[0][0]) / line.arrival_rate, route, cost) for arrival, route, cost in cases)
+    shop.clock.run()
+    outage = resource, line.capacities[resource] - units, 100.0, 400.0
+    times = lead_times(Recording(line).tasks(3000), 0, 3000, line.arrival_rate, np.array(line.capacities), outage)
+    assert times.sum() == pytest.approx(shop.lead_time, rel=1e-9)
+    assert np.sum(times > 60) == len(late) > 0
