@@ -16,6 +16,15 @@ WORKBOOK_UNPACKED_BYTES = 1000 * MEGABYTE
 WORKFLOW_NODES = 50_000
 FORK_NESTING = 100
 
+XML_NESTING = 200
+BPMN_BYTES = 50 * MEGABYTE  # Unpacked.
+BPMN_STEPS = 20_000  # With every call laid in line.
+BPMN_NESTING = 50  # Of sub-processes and calls.
+BPMN_REPAIR_WORK = 1_000_000  # Steps, summed over the rounds that it takes to make the forks nest.
+XES_BYTES = 2000 * MEGABYTE  # Unpacked.
+LOG_ACTIVITIES = 5_000
+LOG_EDGES = 100_000
+
 SIMULATED_YEARS = 100_000_000
 JOINT_BYTES = 2000 * MEGABYTE
 RESULTS_BYTES = 1000 * MEGABYTE

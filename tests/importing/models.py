@@ -1,0 +1,75 @@
+"""Small BPMN files from a line of text each."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from graphrisk.importing.load import import_workflows
+
+MODEL = "http://www.omg.org/spec/BPMN/20100524/MODEL"
+TYPES = {
+    "start": "startEvent",
+    "end": "endEvent",
+    "xor": "exclusiveGateway",
+    "and": "parallelGateway",
+    "or": "inclusiveGateway",
+    "complex": "complexGateway",
+    "race": "eventBasedGateway",
+    "wait": "intermediateCatchEvent",
+}
+
+
+def graph(paths, *own):
+    """Elements and flows for paths such as ``start A xor1 B end, xor1 ?C end``.
+
+    A word's stem gives its type, and any other word is a task. ``?`` puts a condition on the flow to it. The flow from
+    A to B has the id ``A-B``. The elements in `own` are written out already.
+    """
+    walks = [path.split() for path in paths.split(",")]
+    words = dict.fromkeys(word.lstrip("?") for walk in walks for word in walk)
+    parts = [
+        f'<{TYPES.get(re.sub(r"[0-9]+$", "", word), "task")} id="{word}" name="{word}"/>'
+        for word in words
+        if not any(f' id="{word}"' in element for element in own)
+    ]
+    for walk in walks:
+        for before, after in pairwise(walk):
+            source, target = before.lstrip("?"), after.lstrip("?")
+            condition = "<conditionExpression>x</conditionExpression>" * after.startswith("?")
+            ends = f'sourceRef="{source}" targetRef="{target}"'
+            parts.append(f'<sequenceFlow id="{source}-{target}" {ends}>{condition}</sequenceFlow>')
+    return "\n".join([*own, *parts])
+
+
+def process(body, name="main"):
+    return f'<process id="{name}" name="{name}">\n{body}\n</process>'
+
+
+def definitions(*parts):
+    return f'<definitions xmlns="{MODEL}">\n{"".join(parts)}\n</definitions>'
+
+
+def model(paths, *own):
+    return definitions(process(graph(paths, *own)))
+
+
+def imported(write, text, name="model.bpmn", **options):
+    return import_workflows(write(name, text.encode() if isinstance(text, str) else text), **options)
+
+
+def visits(result):
+    """By label, over all workflows."""
+    found = Counter()
+    for flow in result["workflows"].values():
+        for node in flow["nodes"].values():
+            found[node["name"]] += node["visits"]
+    return found
+
+
+def kinds(result):
+    return Counter(node["kind"] for flow in result["workflows"].values() for node in flow["nodes"].values())
+
+
+def notes(result):
+    """The warnings, without the one that lists what is assumed."""
+    return " ".join(warning for warning in result.warnings if "only assumed" not in warning)
