@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from graphrisk.cli import losses, study, what_ifs, workflows
+from graphrisk.cli import importing, losses, study, what_ifs, workflows
 from graphrisk.cli.terminal import showing_progress
 from graphrisk.errors import InputError
 from graphrisk.version import __version__
@@ -43,7 +43,7 @@ def _app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    for module in (study, what_ifs, losses, workflows):
+    for module in (study, what_ifs, losses, workflows, importing):
         for name, command in module.COMMANDS.items():
             app.command(name)(command)
     for extension in entry_points(group="graphrisk.commands"):
@@ -65,3 +65,6 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)
+    finally:
+        if arguments is None:  # The process ends now, and need not first search all its objects for garbage.
+            gc.freeze()
