@@ -84,6 +84,8 @@ def import_workflows(path: str | os.PathLike[str], *, prune: float | str = 0.0, 
 
 def _drafts(source: Source, settings: _Options) -> tuple[list[Draft], list[str]]:
     """The workflows of a file, and the warnings that belong to none of them."""
+    if not source.stored:
+        raise refusal("is empty.", "Export the model or the log again.", source.place())
     tag = first_tag(source)
     if tag is None:
         return [directly_follows(read_log_table(source, settings), settings.prune)], []

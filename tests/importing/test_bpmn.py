@@ -37,6 +37,7 @@ def sub_process(name, body, more="", tag="subProcess"):
         ("start and1 A and2 B and3 E end, and2 C and3, and1 D and3", {"B": 1, "D": 1, "E": 1}, 2),
         ("start and1 A and2 D end1, and1 B and2, and1 C end2", {"C": 1, "D": 1}, 2),
         ("start S and1 A and2 xor end, and1 B and2, xor S", {"A": 2, "B": 2}, 1),
+        ("start A and1 end, and1 and2 end, and2 xor end", {"A": 1, "end": 1}, 0),
         ("A and C, B and", {"A": 1, "B": 1, "C": 1}, 1),
     ],
 )

@@ -91,6 +91,30 @@ def test_a_lifecycle_that_never_completes_is_set_aside(write):
     assert visits(log(write, "case,activity,lifecycle\n1,a,Queued\n1,a,Closed\n"))["a"] == pytest.approx(2)
 
 
+def test_a_lifecycle_is_read_in_any_spelling_and_an_unknown_one_is_named(write):
+    result = log(write, "case,activity,lifecycle\n1,a,Complete.\n1,a,ate_abort\n1,a,compleet\n")
+
+    assert visits(result)["a"] == 1
+    assert 'no visits: "compleet".' in notes(result)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("CaseID,ActivityID,CompleteTimestamp", "{case},{activity},{time}"),
+        ("Case ID,Activity,Resource,Start Timestamp,Complete Timestamp", "{case},{activity},Ann,{time},{time}"),
+        ("Action,concept:name,EventID,time:timestamp,case:concept:name", "Created,{activity},e,{time},{case}"),
+        ("case_id,Activity,end,case:concept:name,time:timestamp", "{case},{activity},{time},{case},{time}"),
+        ("caseid,task,user,end_timestamp", "{case},{activity},Ann,{time}"),
+        ("Ticket,Event,Logged", "{case},{activity},{time}"),
+    ],
+)
+def test_columns_are_found_under_their_usual_headers(write, header, row):
+    rows = [row.format(case=4, activity=n, time=f"2024/01/0{n} 10:00:00.000") for n in (2, 1)]
+
+    assert list(edges(log(write, "\n".join([header, *rows])))) == [("start", "1"), ("1", "2"), ("2", "end")]
+
+
 def test_columns_can_be_named(write):
     text = "order,what\n1,a\n"
 

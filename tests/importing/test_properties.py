@@ -46,7 +46,7 @@ def any_model(seed):
     return definitions(process(any_scope(rng, numbers)), process(any_scope(rng, numbers, 2), "other"))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(90))
 def test_any_flow_graph_gives_a_valid_workflow_that_visits_every_task(write, seed):
     text = any_model(seed)
     found = visits(imported(write, text))

@@ -86,7 +86,7 @@ class Layout:
         if starts := [part for part in usual if part.type == "startEvent"]:
             choice = opening.lead(waypoint())
             for start in starts:
-                choice.lead(scope.entry(start), 1 / len(starts), True, start.name)
+                choice.lead(scope.entry(start), 1 / len(starts), True, start.name if starts[1:] else "")
         else:  # BPMN then starts all that no flow leads to.
             for first in [scope.entry(p) for p in [p for p in usual if not p.entries] or usual[:1]] or [scope.finish]:
                 opening.lead(first)
@@ -113,7 +113,8 @@ class Layout:
         if element.flows:
             self._leave(element, last, scope)
         else:
-            last.lead(self._ending(element, scope), name=element.name if element.type == "endEvent" else "")
+            ending = self._ending(element, scope)
+            last.lead(ending, name=element.name if element.type == "endEvent" and ending.kind != "end" else "")
 
     def _activity(self, element: Element, entry: Step, scope: _Scope) -> Step:
         lane, holder, entries = element.lane or scope.lane, element, scope.entries

@@ -61,10 +61,7 @@ class _Round:
         skipped = Step("end")
         for fork, branches in self.forks.items():
             fork.loose = False
-            taken = [self._entrance(branch, skipped) for branch in branches]
-            fork.arcs = list({arc.target: arc for arc in taken}.values())
-            if len(fork.arcs) == 1:
-                fork.dissolve()
+            fork.arcs = [self._entrance(branch, skipped) for branch in branches]
 
     def rearrange(self, fork: Step) -> None:
         """Take one step towards nesting `fork`, or else a fork inside it that is in the way."""

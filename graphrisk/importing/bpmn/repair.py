@@ -18,8 +18,9 @@ def attach_strays(start: Step, homes: dict[Step, Step], warnings: list[str]) -> 
     order = {step: position for position, step in enumerate(homes)}
     while strays := reach(homes, set(reach([start])).__contains__):
         loops = nx.condensation(_graph(strays))
-        sources = (loops.nodes[loop]["members"] for loop in loops if not loops.in_degree(loop))
-        for first in sorted((min(members & order.keys(), key=order.__getitem__) for members in sources), key=order.get):  # type: ignore[arg-type]
+        sources = (loops.nodes[loop]["members"] & order.keys() for loop in loops if not loops.in_degree(loop))
+        firsts = [min(members, key=order.__getitem__) for members in sources]
+        for first in sorted(firsts, key=order.__getitem__):
             homes[first].lead(first, EVEN, True)
             warnings.append(f"no flow from the start leads to {first.origin}. Here it is an optional branch.")
 
@@ -52,10 +53,24 @@ def skip_waypoints(start: Step) -> None:
                 arc.target, arc.name = onward.target, arc.name or onward.name
 
 
-def tidy(start: Step) -> None:
-    """Let a task branch by itself, where the choice after it is no gateway of the model."""
+def _drop_idle_branches(start: Step) -> bool:
+    """Leave out the branches of forks that end at once, and say whether there were any."""
     skip_waypoints(start)
-    steps = reach([start])
+    forks = [step for step in reach([start]) if step.kind == "fork" and any(a.target.kind == "end" for a in step.arcs)]
+    for fork in forks:
+        fork.arcs = [arc for arc in fork.arcs if arc.target.kind != "end"] or fork.arcs[:1]
+        if len(fork.arcs) == 1:
+            fork.dissolve()
+    return bool(forks)
+
+
+def tidy(start: Step) -> None:
+    """Keep one nameless end, and let a task branch by itself where the choice after it is no gateway of the model."""
+    while _drop_idle_branches(start):
+        pass
+    steps, end = reach([start]), Step("end")
+    for arc in (arc for step in steps for arc in step.arcs if arc.target.kind == "end" and not arc.target.name):
+        arc.target = end
     entries = Counter(arc.target for step in steps for arc in step.arcs)
     for step in steps:
         if step.kind in ("start", "task") and len(step.arcs) == 1:

@@ -1,18 +1,23 @@
 """The events of a log, whatever file they came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from graphrisk.errors import Place, raise_if_any, refusal
+from graphrisk.formatting import listed
 from graphrisk.importing.draft import label
 from graphrisk.reading.column import Column
 from graphrisk.reading.dates import read_dates
+from graphrisk.taxonomy import spelling_key
 
 COMPLETE, START, OTHER = 0, 1, 2
 # An event that names no stage is a whole visit.
 _STAGES = dict.fromkeys(("", "complete", "completed", "end", "ended", "finish", "finished", "done"), COMPLETE)
 _STAGES |= dict.fromkeys(("start", "started", "begin"), START)
+# The rest of the standard lifecycle of XES.
+_STAGES |= dict.fromkeys(("schedule", "assign", "reassign", "suspend", "resume", "withdraw", "unknown"), OTHER)
+_STAGES |= dict.fromkeys(("autoskip", "manualskip", "ateabort", "piabort"), OTHER)
 
 
 @dataclass
@@ -31,7 +36,7 @@ class Events:
     times: np.ndarray
     starts: np.ndarray
     """When the work began, in a log that has one row for a whole visit."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str]
 
 
 def coded(column: Column, what: str) -> tuple[np.ndarray, list[str]]:
@@ -43,11 +48,17 @@ def coded(column: Column, what: str) -> tuple[np.ndarray, list[str]]:
     return codes[column.codes], list(numbers)
 
 
-def stages_in(column: Column | None, count: int) -> np.ndarray:
+def stages_in(column: Column | None, count: int, warnings: list[str]) -> np.ndarray:
     """`COMPLETE`, `START` or `OTHER` for each of `count` events."""
     if column is None:
         return np.full(count, COMPLETE)
-    return column.each(lambda cell: _STAGES.get(label(cell).lower(), OTHER), int)
+    stages = [_STAGES.get(spelling_key(label(cell))) for cell in column.values]
+    unknown = [f'"{label(cell)[:40]}"' for cell, stage in zip(column.values, stages, strict=True) if stage is None]
+    if unknown and COMPLETE in stages:
+        warnings.append(
+            f"events with an unknown lifecycle are no visits: {listed(unknown)}. If they are, change it to COMPLETE."
+        )
+    return np.array([OTHER if stage is None else stage for stage in stages])[column.codes]
 
 
 def minutes_in(column: Column | None, count: int, date_order: str | None = None) -> np.ndarray:

@@ -45,27 +45,34 @@ _TIMESTAMP = Role(
     "case,due,enable,enabled,planned,scheduled",
     looks=is_date,
 )
+_STANDARD = {"case": "case:concept:name", "timestamp": "time:timestamp", "lifecycle": "lifecycle:transition"}
 _EPOCH = re.compile(r"[0-9]{9,10}(?:\.[0-9]*)?|[0-9]{12,13}")
 
 
 def read_log_table(source: Source, options: TableFile) -> Events:
     """The events in a table."""
     content = b"".join(source.chunks(limits.TABLE_BYTES))
+    options = options.model_copy(update={"columns": _standard_columns(content) | options.columns})
     table = read_table(source.path, options, (_CASE, _ACTIVITY, _LIFECYCLE, _START, _TIMESTAMP), content)
     table.require(_CASE, _ACTIVITY)
     if not (count := len(table.roles["case"].lines)):
         raise refusal("has a header, but no events.", "Give one row for each event.", table.header)
     cases, case_names = coded(table.roles["case"], "case")
     activities, names = coded(table.roles["activity"], "activity")
-    stages = stages_in(table.roles.get("lifecycle"), count)
-    times, starts = (_minutes(table.roles.get(role), count, options.date_order) for role in ("timestamp", "start"))
-    events = Events(
-        label(source.title), source.place(), len(case_names), cases, activities, names, stages, times, starts
-    )
+    warnings = []
     if table.skipped:
         rows = listed(f"line {line} ({kind})" for line, kind in table.skipped)
-        events.warnings.append(f"{counted(len(table.skipped), 'row')} held no event: {rows}.")
-    return events
+        warnings.append(f"{counted(len(table.skipped), 'row')} held no event: {rows}.")
+    stages = stages_in(table.roles.get("lifecycle"), count, warnings)
+    times, starts = (_minutes(table.roles.get(role), count, options.date_order) for role in ("timestamp", "start"))
+    title = label(source.title)
+    return Events(title, source.place(), len(case_names), cases, activities, names, stages, times, starts, warnings)
+
+
+def _standard_columns(content: bytes) -> dict[str, str]:
+    """Mining tools add these beside a log's own columns, which would otherwise be their rivals."""
+    headers = re.split(r'[,;|\t\r"]', content[:100_000].partition(b"\n")[0].decode("utf-8-sig", errors="replace"))
+    return {role: header for role, header in _STANDARD.items() if header in headers}
 
 
 def _minutes(column: Column | None, count: int, date_order: str | None) -> np.ndarray:

@@ -62,7 +62,8 @@ def read_xes(source: Source) -> Events:
     if not (count := len(reader.lines)):
         raise refusal("holds no trace with an event in it.", "Export the log again, with its cases.", source.place())
     activities, names = coded(reader.column(_ACTIVITY), "activity")
-    stages = stages_in(reader.column(_STAGE), count)
+    warnings: list[str] = []
+    stages = stages_in(reader.column(_STAGE), count, warnings)
     times, starts = (minutes_in(reader.column(key), count) for key in (_TIME, _START))
     title, cases = reader.title or label(source.title), np.asarray(reader.cases)
-    return Events(title, source.place(), reader.traces, cases, activities, names, stages, times, starts)
+    return Events(title, source.place(), reader.traces, cases, activities, names, stages, times, starts, warnings)
