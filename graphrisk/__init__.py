@@ -17,10 +17,13 @@ if TYPE_CHECKING:
     from graphrisk.distributions.g_and_h import GAndH
     from graphrisk.distributions.taln import TALN
     from graphrisk.errors import InputError
-    from graphrisk.evidence.losses import read_losses
+    from graphrisk.evidence.losses import LossHistory, read_losses
+    from graphrisk.importing.load import Imported, import_workflows
+    from graphrisk.parallel import on_cluster
     from graphrisk.portfolio import Cell, Hit, Portfolio, Shock
     from graphrisk.report.charts.catalogue import plot
-    from graphrisk.report.output import write_report
+    from graphrisk.report.output import draw_workflow, write_report
+    from graphrisk.study.check import check
     from graphrisk.study.compare import Comparison, compare
     from graphrisk.study.controls import ControlValues, value_controls
     from graphrisk.study.fit import Fits, fit
@@ -28,8 +31,10 @@ if TYPE_CHECKING:
     from graphrisk.study.operate import Operations, operate
     from graphrisk.study.results import Results, load_results
     from graphrisk.study.run import run
-    from graphrisk.workflow.flow import solve_flow
+    from graphrisk.study.scaffold import init_study
+    from graphrisk.workflow.flow import Flow, solve_flow
     from graphrisk.workflow.load import load_workflow
+    from graphrisk.workflow.model import Workflow
 
 _HOMES = {
     "distributions.assembled": "Empirical Spliced Tabulated",
@@ -40,10 +45,13 @@ _HOMES = {
     "distributions.g_and_h": "GAndH",
     "distributions.taln": "TALN",
     "errors": "InputError",
-    "evidence.losses": "read_losses",
+    "evidence.losses": "read_losses LossHistory",
+    "importing.load": "Imported import_workflows",
+    "parallel": "on_cluster",
     "portfolio": "Cell Portfolio Hit Shock",
     "report.charts.catalogue": "plot",
-    "report.output": "write_report",
+    "report.output": "write_report draw_workflow",
+    "study.check": "check",
     "study.compare": "Comparison compare",
     "study.controls": "ControlValues value_controls",
     "study.fit": "Fits fit",
@@ -51,8 +59,10 @@ _HOMES = {
     "study.operate": "Operations operate",
     "study.results": "Results load_results",
     "study.run": "run",
-    "workflow.flow": "solve_flow",
+    "study.scaffold": "init_study",
+    "workflow.flow": "solve_flow Flow",
     "workflow.load": "load_workflow",
+    "workflow.model": "Workflow",
 }
 
 __all__ = [
@@ -68,14 +78,17 @@ __all__ = [
     "Empirical",
     "Exponential",
     "Fits",
+    "Flow",
     "GAndH",
     "Gamma",
     "Gumbel",
     "Hit",
+    "Imported",
     "InputError",
     "LogGamma",
     "LogLogistic",
     "Lognormal",
+    "LossHistory",
     "NegativeBinomial",
     "Operations",
     "Pareto",
@@ -87,12 +100,18 @@ __all__ = [
     "Study",
     "Tabulated",
     "Weibull",
+    "Workflow",
     "__version__",
+    "check",
     "compare",
+    "draw_workflow",
     "fit",
+    "import_workflows",
+    "init_study",
     "load_results",
     "load_study",
     "load_workflow",
+    "on_cluster",
     "operate",
     "plot",
     "read_losses",

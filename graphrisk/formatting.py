@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 _SUFFIXES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
-def number_key(number: float) -> str:
+@lru_cache(maxsize=256)
+def number_key(number: float | str) -> str:
     """The shortest spelling of a number that serves as a JSON key: ``0.999``, ``2``."""
-    return repr(float(number)).removesuffix(".0")
+    return str(number) if isinstance(number, str) else repr(float(number)).removesuffix(".0")
 
 
 def jsonable(value: Any) -> Any:
@@ -18,8 +20,14 @@ def jsonable(value: Any) -> Any:
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
-    if isinstance(value, Mapping):
-        return {key if isinstance(key, str) else number_key(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, dict | Mapping):
+        # Large results are nearly all finite floats in mappings, which so need no call of their own.
+        return {
+            key if type(key) is str else number_key(key): item
+            if type(item) is float and item - item == 0
+            else jsonable(item)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple):
         return [jsonable(item) for item in value]
     if hasattr(value, "tolist"):

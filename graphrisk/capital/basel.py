@@ -78,14 +78,16 @@ class Indicator(Section):
         return parts | {"bi": sum(parts.values())}
 
 
+def _as_indicator(given: Any) -> Any:
+    return given if isinstance(given, dict) else {"amount": given}
+
+
 class Basel(Section):
     """The inputs of the regulatory formulas, in the study's amounts."""
 
     gross_income: dict[BusinessLineField, ThreeYears] = {}
     """By business line, for the last three years."""
-    business_indicator: (
-        Annotated[Indicator, BeforeValidator(lambda v: v if isinstance(v, dict) else {"amount": v})] | None
-    ) = None
+    business_indicator: Annotated[Indicator, BeforeValidator(_as_indicator)] | None = None
     """A number, or its items."""
     annual_losses: Annotated[tuple[NonNegative, ...], ONE_OR_MORE] = ()
     """Net losses of up to ten years, the latest last. By default from the loss file."""

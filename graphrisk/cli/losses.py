@@ -6,10 +6,23 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphrisk.cli.options import Columns, DateOrder, Decimal, Encoding, Json, Out, Seed, Sheet, pairs, reading
+from graphrisk.cli.options import (
+    Columns,
+    DateOrder,
+    Decimal,
+    Encoding,
+    Json,
+    Out,
+    Scheduler,
+    Seed,
+    Sheet,
+    pairs,
+    reading,
+)
 from graphrisk.cli.terminal import deliver, say, show, warn
 from graphrisk.files import write_new_files
 from graphrisk.formatting import counted, jsonable, number
+from graphrisk.parallel import on_cluster
 
 LossPath = Annotated[Path, Argument(metavar="FILE", help="Losses as CSV, TSV or a workbook.")]
 Amount = Annotated[str | None, Option(metavar="COL", help="The column of the amounts.")]
@@ -94,6 +107,7 @@ def fit(
         int | None, Option(metavar="N", help="Replicates for p-values and intervals; by default 99.")
     ] = None,
     seed: Seed = None,
+    scheduler: Scheduler = None,
     cells: Annotated[Path | None, Option(metavar="FILE", help="Write the chosen cells as a YAML study.")] = None,
     out: Out = None,
     amount: Amount = None,
@@ -117,7 +131,8 @@ def fit(
     )
     options |= {"amount": amount, "date": date, "collection_threshold": threshold, "period_years": period_years}
     options |= {"from_year": from_year, "families": family, "by": by, "pot": pot, "method": method}
-    fits = fit_losses(path, frequency=frequency, unrecorded=unrecorded, bootstrap=bootstrap, seed=seed, **options)
+    with on_cluster(scheduler):
+        fits = fit_losses(path, frequency=frequency, unrecorded=unrecorded, bootstrap=bootstrap, seed=seed, **options)
     if cells:
         write_new_files({cells: fits.to_yaml()})
     tables = ("ranked_fits", "frequency", "pot", "chosen_fits")

@@ -12,6 +12,7 @@ StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, or a f
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and write nothing unless --out is given.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the report, the workbook and the JSON file here.")]
 Seed = Annotated[int | None, Option(metavar="N", help="The seed of the random numbers.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on this machine.")]
 
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="A text encoding other than Unicode or Western European.")]

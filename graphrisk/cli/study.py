@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphrisk.cli.options import Json, Out, Seed, StudyPath
+from graphrisk.cli.options import Json, Out, Scheduler, Seed, StudyPath
 from graphrisk.cli.terminal import deliver, say, warn
 from graphrisk.formatting import counted
+from graphrisk.parallel import on_cluster
 
 
 def demo(
@@ -29,9 +30,9 @@ def init(
     ] = None,
 ) -> None:
     """Start a study from commented templates and library workflows."""
-    from graphrisk.study.scaffold import write_starter
+    from graphrisk.study.scaffold import init_study
 
-    for path in write_starter(folder, workflow):
+    for path in init_study(folder, workflow):
         print(f"Wrote {path}")
     print(f'\nThe figures in these files are made up. Put in your own, then:\n  graphrisk check "{folder}"')
     print(f'  graphrisk run "{folder}"')
@@ -39,27 +40,15 @@ def init(
 
 def check(path: StudyPath, as_json: Json = False) -> None:
     """List every problem in a study's files."""
-    from graphrisk.study.capital import Capital
-    from graphrisk.study.load import load_study
-    from graphrisk.study.model import Model
-    from graphrisk.study.what_ifs import WhatIfs
+    from graphrisk.study.check import check as check_study
 
-    model = Model(load_study(path))
-    Capital(model)
-    WhatIfs(model)
-    study = model.study
-    counts = {
-        "workflows": len(study.flows),
-        "assessments": len(study.assessments),
-        "losses": len(study.history.losses) if study.history else 0,
-        "cells": len(model.portfolio.cells),
-    }
+    found = check_study(path)
     if as_json:
-        print(json.dumps(counts | {"warnings": model.warnings}, indent=1))
+        print(json.dumps(found, indent=1))
     else:
-        parts = ", ".join(map(counted, counts.values(), ("workflow", "assessment", "loss", "cell")))
+        parts = ", ".join(map(counted, found.values(), ("workflow", "assessment", "loss", "cell")))
         say(f'No problems: {parts}. Next: graphrisk run "{path}"')
-    warn(model.warnings)
+    warn(found["warnings"])
 
 
 def run(
@@ -71,6 +60,7 @@ def run(
     ] = "both",
     years: Annotated[int | None, Option(metavar="N", help="Years to simulate.")] = None,
     seed: Seed = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Compute a study, and write its report to `results` beside it."""
@@ -79,9 +69,17 @@ def run(
     from graphrisk.tables.summary import sentences
 
     study = load_study(path)
-    results = run_study(study, engine=engine, years=years, seed=seed)
+    with on_cluster(scheduler):
+        results = run_study(study, engine=engine, years=years, seed=seed)
     lines = [results["name"], "", *(f"{heading}: {text}" for heading, text in sentences(results))]
     deliver(results, as_json, out or (None if as_json else study.folder / "results"), ["total"], lines)
 
 
-COMMANDS: dict[str, Any] = {"demo": demo, "init": init, "check": check, "run": run}
+def schema(kind: Annotated[str, Argument(metavar="study|workflow")]) -> None:
+    """Print the JSON Schema with which an editor completes and checks such files."""
+    from graphrisk.study.json_schema import json_schema
+
+    print(json_schema(kind), end="")
+
+
+COMMANDS: dict[str, Any] = {"demo": demo, "init": init, "check": check, "run": run, "schema": schema}

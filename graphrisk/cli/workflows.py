@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from graphrisk.cli.options import Json, Out, Seed
+from graphrisk.cli.options import Json, Out, Scheduler, Seed
 from graphrisk.cli.terminal import deliver, show, warn
-from graphrisk.errors import Place, refusal
-from graphrisk.files import write_files
 from graphrisk.formatting import jsonable
+from graphrisk.parallel import on_cluster
 
 if TYPE_CHECKING:
     from graphrisk.workflow.model import Workflow
@@ -42,19 +41,12 @@ def flow(
     from graphrisk.tables import evidence
     from graphrisk.workflow.flow import solve_flow
 
-    found = jsonable(solve_flow(_load(path, study)).to_dict())
+    workflow = _load(path, study)
+    found = jsonable(solve_flow(workflow).to_dict())
     if draw:
-        from graphrisk.report import diagram
+        from graphrisk.report.output import draw_workflow
 
-        if (format := draw.suffix[1:].lower()) not in diagram.FORMATS:
-            raise refusal(
-                "is no picture that can be drawn.", "End its name in .svg, .png, .pdf or .dot.", Place(str(draw))
-            )
-        if not diagram.fits(found):
-            raise refusal(
-                f"has more than {diagram.MOST_NODES} nodes, too many to draw.", "Leave out --draw.", Place(str(path))
-            )
-        write_files({draw: diagram.draw(found, format=format)}, [path])
+        draw_workflow(workflow, draw)
     if as_json:
         print(json.dumps(found, indent=1))
     else:
@@ -66,6 +58,7 @@ def operate(
     path: WorkflowPath,
     years: Annotated[int | None, Option(metavar="N", help="Years to simulate; by default 5.")] = None,
     seed: Seed = None,
+    scheduler: Scheduler = None,
     study: InStudy = None,
     out: Out = None,
     as_json: Json = False,
@@ -73,7 +66,8 @@ def operate(
     """Run one workflow case by case: waits, utilisation, late cases, losses and outages."""
     from graphrisk.study.operate import operate as simulate
 
-    found = simulate(path, years=years, seed=seed, study=study)
+    with on_cluster(scheduler):
+        found = simulate(path, years=years, seed=seed, study=study)
     deliver(found, as_json, out, ["year", "resources", "waits", "losses", "outages", "remedies"])
 
 

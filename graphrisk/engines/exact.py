@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphrisk.distributions.parameters import require
+from graphrisk.engines.band import Band
 from graphrisk.engines.base import Breakdown, Engine, Figures, Group
 from graphrisk.engines.lattice import Reading, lattice, read
 from graphrisk.engines.layers import rough_quantile
@@ -125,10 +126,21 @@ class Exact(Engine):
     ) -> np.ndarray:
         var, after = total.measures[0, 0], np.zeros((len(swaps), len(levels)))
         for grid, columns, whole, found in self._on_grids(members, total, levels):
-            work = partial(self._quantiles_after, whole, grid, 1 - levels[columns])
-            moved = np.concatenate(list(on_threads(work, _batches(swaps, grid.size), label)))
+            band, tails = Band(self.transforms, whole, grid), 1 - levels[columns]
+            falls = np.full((len(swaps), len(columns)), np.nan)
+            if narrow := [row for row, (out, added) in enumerate(swaps) if not len(added) and band.takes(out)]:
+                batches = _batches([swaps[row][0] for row in narrow], band.size)
+                falls[narrow] = np.concatenate(
+                    list(on_threads(partial(band.falls, tails, self.tolerance), batches, label))
+                )
+            if wide := np.flatnonzero(np.isnan(falls).any(axis=1)).tolist():
+                work, batches = (
+                    partial(self._quantiles_after, whole, grid, tails),
+                    _batches([swaps[row] for row in wide], grid.size),
+                )
+                falls[wide] = found.quantile - np.concatenate(list(on_threads(work, batches, label)))
             # Taking the difference on one grid cancels that grid's error.
-            after[:, columns] = var[columns] + (moved - found.quantile) * grid.step
+            after[:, columns] = var[columns] - falls * grid.step
         unsure = ~(abs(var - after) <= _SMALL_CHANGE * var)
         unsure[[len(added) > 0 for _, added in swaps]] |= var == 0
         again = np.flatnonzero(unsure.any(axis=1))
@@ -155,7 +167,7 @@ class Exact(Engine):
         # Where VaR is zero, every year with a loss belongs to the tail.
         tail_means = np.repeat(transforms.expected[:, None], len(levels), axis=1)
         for grid, columns, whole, found in self._on_grids(everything, total, np.array(levels)):
-            work = partial(transforms.tail_means, whole, step=grid.step, grid=lattice(grid.size), points=found.point[0])
+            work = transforms.tail_means(whole, grid.step, lattice(grid.size), found.point[0])
             parts = on_threads(work, _batches(everything, grid.size), "Euler's allocation")
             tail_means[np.ix_(everything, columns)] = np.concatenate(list(parts))
         _, cvar, _, cvar_error = total.measures[0]

@@ -38,13 +38,22 @@ class Lattice:
         tilted = layers * self.tilt
         return (1 + self.z_less_one) * np.fft.rfft(tilted) + self.z_less_one * np.fft.rfft(tilted * self.points)
 
+    def moment_kernel(self, weights: np.ndarray) -> np.ndarray:
+        """The matrix with layers @ matrix = the real part of moment(layers) @ weights."""
+        plain, placed = (np.fft.fft(weights * (self.z_less_one[:, None] + n), self.size, axis=0).real for n in (1, 0))
+        return self.tilt[:, None] * (plain + self.points[:, None] * placed)
+
     def survival(self, log_transform: np.ndarray) -> np.ndarray:
         """P(S > k) for k from -PAD on. Inverting this, not the density, keeps wrap-around small beside the tail."""
-        tilted = np.fft.irfft(_tail_transform(log_transform, self.to_tail), self.size)
-        survival = np.concatenate([tilted[:, -PAD:], tilted[:, : len(self.untilt) - PAD]], axis=1)
-        survival *= self.untilt
+        survival = self.untilted(np.fft.irfft(_tail_transform(log_transform, self.to_tail), self.size))
         survival[:, :PAD] += 1
         return survival
+
+    def untilted(self, tilted: np.ndarray) -> np.ndarray:
+        """The usable points of each row of an inverse transform, from -PAD on."""
+        values = np.concatenate([tilted[:, -PAD:], tilted[:, : len(self.untilt) - PAD]], axis=1)
+        values *= self.untilt
+        return values
 
     def probe(self, points: np.ndarray) -> np.ndarray:
         """Columns whose products with a transform have as real part the sum of its terms up to each of `points`."""

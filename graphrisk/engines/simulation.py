@@ -15,7 +15,7 @@ from graphrisk.engines.kernel import BLOCK, Plan, order_statistics, simulate
 from graphrisk.engines.plan import plan_of
 from graphrisk.formatting import level as level_text
 from graphrisk.formatting import listed
-from graphrisk.parallel import on_threads, report
+from graphrisk.parallel import on_threads_or_cluster, report
 from graphrisk.portfolio import Portfolio
 
 T = TypeVar("T")
@@ -78,7 +78,9 @@ class Simulation(Engine):
         size = min(max(int(_EVENTS_IN_A_TASK * self.years / self._work(group) / BLOCK), 1), 256)
         tasks = [(members, first, min(size, blocks - first)) for first in range(0, blocks, size)]
         losses = np.empty(blocks * BLOCK)
-        for task, part in zip(tasks, on_threads(partial(_simulate_task, self.plan), tasks, label), strict=True):
+        for task, part in zip(
+            tasks, on_threads_or_cluster(partial(_simulate_task, self.plan), tasks, label), strict=True
+        ):
             losses[task[1] * BLOCK :][: len(part)] = part
         return losses[: self.years]
 
@@ -116,7 +118,9 @@ class Simulation(Engine):
             return number, read(group, self.totals if group == self.everything else self.yearly_losses(group))
 
         batches = [small[start : start + size] for start in range(0, len(small), size)]
-        found = dict(pair for part in on_threads(lambda batch: [*map(one, batch)], batches, label) for pair in part)
+        found = dict(
+            pair for part in on_threads_or_cluster(lambda batch: [*map(one, batch)], batches, label) for pair in part
+        )
         large = [number for number in range(len(groups)) if number not in found]
         for done, number in enumerate(large, start=1):
             found.update([one(number)])

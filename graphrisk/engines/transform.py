@@ -1,7 +1,7 @@
 """The log transform of a group's yearly loss. Those of independent cells add."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -106,36 +106,42 @@ class Transforms:
         return result
 
     def tail_means(
-        self, whole: Terms, streams: np.ndarray, step: float, grid: Lattice, points: np.ndarray
-    ) -> np.ndarray:
-        """E[loss of the stream; S > point] for each of `streams`, and each of `points` in steps.
+        self, whole: Terms, step: float, grid: Lattice, points: np.ndarray
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        """A function of some streams: E[loss of the stream; S > point] for each, and each of `points` in steps.
 
         The transform of (stream's loss) x (probability of S) is that of S times z d/dz of the stream's log transform.
+        For a Poisson cell that is linear in its layers, so one kernel serves all such cells, without a transform each.
         """
         whole_points = np.floor(points)
         share = points - whole_points
         probe = grid.probe(whole_points) * (1 - share) + grid.probe(whole_points + 1) * share
         weighted = np.exp(self.stand_alone(whole)[0])[:, None] * probe
-        parts = []
-        for batch, layers, areas in self.single_layers(streams, step, grid.size):
-            layers = sharpened(layers, areas, WINDOW)
-            slopes = grid.moment(layers)
-            for row, index in enumerate(batch):
-                stream = self.streams[index]
-                if self.merges[index]:
-                    slopes[row] *= stream.rate
-                    continue
-                shift = grid.shift(layers[row])
-                if stream.shock >= 0:
-                    hits = whole.hits[0, stream.shock]
-                    slopes[row] *= stream.probability * np.exp(hits - log_thinned(stream.probability, shift))
-                    shift = np.expm1(hits)
-                slopes[row] *= stream.frequency.log_pgf_slope(shift)
-            # The grid's own mean goes through the probe as well, so that their wrap-around cancels.
-            on_grid = self.rates[batch] * layers.sum(axis=1)
-            inside = np.outer(on_grid, probe.sum(axis=0).real) - (slopes @ weighted).real
-            parts.append(step * inside + (self.expected[batch] - step * on_grid)[:, None])
-        return np.concatenate(parts)
+        kernel, everywhere = grid.moment_kernel(weighted), probe.sum(axis=0).real
+
+        def of(streams: np.ndarray) -> np.ndarray:
+            parts = []
+            for batch, layers, areas in self.single_layers(streams, step, grid.size):
+                layers = sharpened(layers, areas, WINDOW)
+                below = self.rates[batch, None] * (layers @ kernel)
+                for row in np.flatnonzero(~self.merges[batch]):
+                    below[row] = (self._slope(whole, batch[row], layers[row], grid) @ weighted).real
+                # The grid's own mean goes through the probe as well, so that their wrap-around cancels.
+                on_grid = self.rates[batch] * layers.sum(axis=1)
+                parts.append(
+                    step * (np.outer(on_grid, everywhere) - below) + (self.expected[batch] - step * on_grid)[:, None]
+                )
+            return np.concatenate(parts)
+
+        return of
+
+    def _slope(self, whole: Terms, index: int, layers: np.ndarray, grid: Lattice) -> np.ndarray:
+        stream, slope, shift = self.streams[index], grid.moment(layers), grid.shift(layers)
+        if stream.shock >= 0:
+            hits = whole.hits[0, stream.shock]
+            slope *= stream.probability * np.exp(hits - log_thinned(stream.probability, shift))
+            shift = np.expm1(hits)
+        return slope * stream.frequency.log_pgf_slope(shift)
 
 
 def _shifts(layers: np.ndarray, areas: np.ndarray, grids: int) -> Iterator[np.ndarray]:

@@ -21,7 +21,7 @@ from graphrisk.operations.replay import Recording, lead_times
 from graphrisk.workflow.model import Outage
 
 _RUNGS = (0.7, 0.4, 0.2, 0.08, 0.02, 3e-3, 3e-4, 1e-5)  # Chances that the outage lasts longer.
-_CASES_A_RUNG, _MOST_CASES = 15_000, 2_000_000
+_CASES_A_RUNG, _MOST_CASES = 10_000, 2_000_000
 _LONGEST_CASES, _LONGEST_DEADLINES = 2000, 4
 _WARM_UP_CASES = 60
 

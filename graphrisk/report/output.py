@@ -1,13 +1,18 @@
-"""Writing a report's three files."""
+"""Writing a report's three files, or a workflow's picture."""
 
 import os
 from pathlib import Path
 
+from graphrisk.errors import Place, refusal
 from graphrisk.files import write_files
+from graphrisk.formatting import jsonable
 from graphrisk.parallel import report
+from graphrisk.report import diagram
 from graphrisk.report.page import page
 from graphrisk.report.workbook import workbook
 from graphrisk.tables.outcome import Outcome, inputs_of
+from graphrisk.workflow.flow import solve_flow
+from graphrisk.workflow.model import Workflow
 
 
 def write_report(results: Outcome, folder: str | os.PathLike[str]) -> Path:
@@ -27,4 +32,15 @@ def write_report(results: Outcome, folder: str | os.PathLike[str]) -> Path:
     }
     write_files(contents, inputs_of(results))
     report("Writing the report", 2, 2)
+    return path
+
+
+def draw_workflow(workflow: Workflow, file: str | os.PathLike[str]) -> Path:
+    """Draw a workflow as ``.svg``, ``.png``, ``.pdf`` or ``.dot``, its nodes shaded by their loss rates."""
+    path, flow = Path(file), jsonable(solve_flow(workflow).to_dict())
+    if (format := path.suffix[1:].lower()) not in diagram.FORMATS:
+        raise refusal("is no picture that can be drawn.", "End its name in .svg, .png, .pdf or .dot.", Place(str(path)))
+    if not diagram.fits(flow):
+        raise refusal("is too large to draw.", f"Draw at most {diagram.MOST_NODES} nodes.", workflow.place())
+    write_files({path: diagram.draw(flow, format=format)}, [Path(source)] if (source := workflow.place().file) else [])
     return path

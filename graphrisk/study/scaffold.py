@@ -1,11 +1,13 @@
 """The files with which a user starts: the demo, and a commented study of their own."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
 import process_models
 from graphrisk.errors import refusal, suggest
 from graphrisk.files import write_new_files
+from graphrisk.study.json_schema import KINDS, json_schema
 from graphrisk.study.load import STUDY_FILE
 
 _STARTER = Path(__file__).parent / "starter"
@@ -27,12 +29,17 @@ def write_demo(folder: Path) -> None:
     write_new_files(files | _workflows(folder, process_models.names()))
 
 
-def write_starter(folder: Path, workflows: list[str] | None = None) -> list[Path]:
-    """Write a study that runs as it is, with the library workflows of these names."""
-    known = process_models.names()
+def init_study(folder: str | os.PathLike[str], workflows: list[str] | None = None) -> list[Path]:
+    """Write a study that runs as it is, with the library workflows of these names and schemas for editors."""
+    folder, known = Path(folder), process_models.names()
     chosen = known if workflows == ["all"] else workflows or list(_FIRST_WORKFLOWS)
     if unknown := [name for name in chosen if name not in known]:
         raise refusal(f'the library has no workflow "{unknown[0]}".', suggest(unknown[0], known))
     files = {folder / file.name: file.read_bytes() for file in sorted(_STARTER.iterdir())} | _workflows(folder, chosen)
+    for path, content in files.items():
+        if path.suffix == ".yaml":
+            schema = "schemas/study.json" if path.name == STUDY_FILE else "../schemas/workflow.json"
+            files[path] = f"# yaml-language-server: $schema={schema}\n".encode() + content
+    files |= {folder / "schemas" / f"{kind}.json": json_schema(kind).encode() for kind in KINDS}
     write_new_files(files)
     return list(files)

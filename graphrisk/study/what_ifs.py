@@ -101,9 +101,7 @@ class WhatIfs:
                 "name": scenario.name or scenario.id,
                 "risks_changed": len(changed),
             }
-        weights = {
-            id: np.nan_to_num(part["euler_cvar"]) for id, part in data["contributions"]["cell"][self.level].items()
-        }
+        weights = {id: part["euler_cvar"] or 0.0 for id, part in data["contributions"]["cell"][self.level].items()}
         further: dict[str, Any] = {
             "scenarios": scenarios,
             "tornado": tornado(model.entries, weights, model.study.taxonomy, lambda v: self._price(v, rough=True), 0),

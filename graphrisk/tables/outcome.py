@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -44,8 +45,14 @@ class Outcome(Mapping[str, Any]):
 
     def to_json(self) -> str:
         """What ``--json`` prints."""
-        large = len(self._data.get("cells", ())) > 5000  # Indenting takes the slow encoder.
-        return json.dumps(self._data, indent=None if large else 1, allow_nan=False)
+        from pydantic_core import PydanticSerializationError, to_json  # Five times as quick as the json module.
+
+        try:
+            text = to_json(self._data, indent=None if len(self._data.get("cells", ())) > 5000 else 1).decode()
+        except PydanticSerializationError:  # A file's name need not be valid Unicode.
+            return json.dumps(self._data, indent=1)
+        # In ASCII it survives any console.
+        return text if text.isascii() else re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text)
 
     def table_names(self) -> list[str]:
         """The tables that these results have."""

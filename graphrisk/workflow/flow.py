@@ -18,6 +18,7 @@ from graphrisk.workflow.structure import Nesting, nest
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_DENSE = 60  # Up to this many nodes, setting up a sparse solve costs more than a dense one.
 Routes = Mapping[str, list[tuple[str, float]]]
 
 
@@ -82,6 +83,9 @@ class Flow:
         nodes = self.to_dict()["nodes"]
         return pd.json_normalize(list(nodes.values())).set_axis(pd.Index(list(nodes), name="node"))
 
+    def _repr_html_(self) -> str:
+        return f'<div class="tex2jax_ignore mathjax_ignore">{self.table().to_html(na_rep="")}</div>'
+
 
 def routes_of(workflow: Workflow) -> Routes:
     """Where each node leads, and with what probability. Each edge of a fork has probability 1."""
@@ -109,8 +113,13 @@ def _solve(constants: dict[str, float], terms: Iterable[tuple[str, str, float]])
     if not entries:
         return constants
     rows, columns, weights = zip(*entries, strict=True)
-    matrix = eye_array(len(index)) - coo_array((weights, (rows, columns)), shape=(len(index),) * 2)
-    solution = np.atleast_1d(spsolve(matrix.tocsc(), np.array(list(constants.values()))))
+    if len(index) <= _MOST_DENSE:
+        matrix = np.eye(len(index))
+        np.subtract.at(matrix, (rows, columns), weights)
+        solution = np.linalg.solve(matrix, list(constants.values()))
+    else:
+        sparse = eye_array(len(index)) - coo_array((weights, (rows, columns)), shape=(len(index),) * 2)
+        solution = spsolve(sparse.tocsc(), np.array(list(constants.values())))
     return dict(zip(index, np.maximum(solution, 0.0).tolist(), strict=True))
 
 

@@ -2,11 +2,9 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-import networkx as nx
 
 from graphrisk import limits
 from graphrisk.errors import suggest
@@ -92,16 +90,30 @@ def _exits(kinds: Mapping[str, str], links: Sequence[Link]) -> Iterator[Fault]:
             yield Fault(path, f'branches leaving "{node}" add up to {total:.7g}, not 1.', remedy)
 
 
+def _reached(starts: Iterable[str], ways: Sequence[tuple[str, str]]) -> set[str]:
+    targets, seen = defaultdict(list), set(starts)
+    for source, target in ways:
+        targets[source].append(target)
+    queue = list(seen)
+    for node in queue:
+        queue += (fresh := {*targets[node]} - seen)
+        seen |= fresh
+    return seen
+
+
 def _reach(kinds: Mapping[str, str], links: Sequence[Link], starts: list[str], loose: set[str]) -> Iterator[Fault]:
-    graph = nx.DiGraph([link[:2] for link in links])
-    graph.add_nodes_from(kinds)
-    reached = {node for layer in nx.bfs_layers(graph, starts) for node in layer}
+    reached = _reached(starts, [link[:2] for link in links])
     for node in kinds:
         if node not in reached:
             yield Fault(
                 ("nodes", node), f'"{node}" cannot be reached from the start.', "Add an edge to it, or remove it."
             )
-    taken = nx.DiGraph([link[:2] for link in links if link.probability is None or not link.probability < 1e-12])
+    ways = [link[:2] for link in links if link.probability is None or not link.probability < 1e-12]
+    if len(_reached(kinds.keys() - {source for source, _ in ways}, [way[::-1] for way in ways])) == len(kinds):
+        return
+    import networkx as nx  # Slow to import, and a sound workflow does not get here.
+
+    taken = nx.DiGraph(ways)
     order = {node: position for position, node in enumerate(kinds)}
     for members in nx.attracting_components(taken):
         loop = sorted(members, key=order.__getitem__)

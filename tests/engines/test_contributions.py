@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from graphrisk.distributions.families import GPD, Exponential, Lognormal
 from graphrisk.engines.exact import Exact
@@ -137,3 +137,14 @@ def test_infinite_mean_is_allocated_to_its_own_cell_only():
     assert np.all(found.euler[0] == math.inf)
     assert np.all((found.euler[1] > 0) & (found.euler[1] < math.inf))
     assert np.all(np.isfinite(found.incremental))
+
+
+def test_small_groups_of_a_large_portfolio_meet_their_closed_form():
+    rates, counts = [0.01, 3, 90, 400, 20_000], np.arange(18_000, 23_000)
+
+    def var(rate):
+        return optimize.brentq(lambda x: stats.poisson.pmf(counts, rate) @ stats.gamma.sf(x, counts) - 0.001, 1e4, 3e4)
+
+    engine = Exact(Portfolio(Cell(str(rate), rate, Exponential(1)) for rate in rates))
+    found = engine.breakdown([(0,), (1,), (2,), (3,)], [0.999]).incremental[:, 0]
+    assert found == pytest.approx([var(sum(rates)) - var(sum(rates) - rate) for rate in rates[:4]], rel=1e-4)

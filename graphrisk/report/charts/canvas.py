@@ -69,7 +69,7 @@ class Chart(Figure):
 
 def canvas(x: str = "", y: str = "", width: float = HALF, height: float = 3.1) -> tuple[Figure, Axes]:
     """An empty chart with its axes' labels."""
-    figure = Chart(figsize=(width, height), layout="constrained")
+    figure = Chart(figsize=(width, height), layout="tight")
     axes = figure.add_subplot(xlabel=x, ylabel=y)
     return figure, axes
 
@@ -77,8 +77,13 @@ def canvas(x: str = "", y: str = "", width: float = HALF, height: float = 3.1) -
 def svg_of(figure: Figure) -> str:
     """An ``<svg>`` element for a page."""
     text = io.StringIO()
+    layout = figure.get_layout_engine()
     with styled():
+        if layout:  # Left to itself, saving would lay the figure out twice and draw it twice.
+            layout.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    figure.set_layout_engine(layout)
     svg = text.getvalue()
     return re.sub(r'<g id="[^"]*">', "<g>", svg[svg.index("<svg") :])
 
