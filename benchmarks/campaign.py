@@ -4,7 +4,6 @@ Every process is asked about all six factors, by its owner and by a second asses
 The answers scatter widely around last round's, so that there are thousands of flags to rank.
 """
 
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -23,10 +22,10 @@ Risks = dict[str, tuple[int, int]]
 
 
 @contextmanager
-def timed(step: str) -> Iterator[None]:
+def timed(step: str, steps: list[str]) -> Iterator[None]:
     start = time.perf_counter()
     yield
-    print(f"{step:8} {time.perf_counter() - start:6.1f} s", flush=True)
+    steps.append(f"{step} {time.perf_counter() - start:.1f} s")
 
 
 def write_study(folder: Path, processes: int, rng: np.random.Generator) -> Risks:
@@ -49,25 +48,22 @@ def fill_in(form: Path, risks: Risks, rng: np.random.Generator) -> None:
     book.save(form)
 
 
-def main(processes: int = 1000) -> None:
-    rng = np.random.default_rng(1)
+def measure(processes: int = 1000) -> Iterator[str]:
+    rng, steps = np.random.default_rng(1), list[str]()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         risks = write_study(folder, processes, rng)
-        with timed("open"):
+        with timed("open", steps):
             campaign = open_campaign(folder, folder / "campaign.db", roster=folder / "roster.csv")
-        with timed("forms"):
+        with timed("forms", steps):
             forms = campaign.write_forms(folder / "forms")
         for form in forms:
             fill_in(form, risks, rng)
-        with timed("collect"):
+        with timed("collect", steps):
             collected = campaign.collect(folder / "forms")
-        with timed("review"):
+        with timed("review", steps):
             flags = campaign.flags()
-        with timed("close"):
+        with timed("close", steps):
             campaign.close(folder / "new.csv")
-    print(f"{processes:,} processes, {collected.forms:,} forms, {collected.added:,} answers, {len(flags):,} flags")
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    yield f"Campaign of {processes:,} processes, {collected.forms:,} forms, {collected.added:,} answers"
+    yield f"  and {len(flags):,} flags: {', '.join(steps)}"

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,16 +22,12 @@ def write_losses(path: Path, count: int) -> Path:
     return path
 
 
-def main() -> None:
+def measure() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         file, start = write_losses(Path(folder) / "losses.csv", 20_000), time.perf_counter()
         gr.fit(file, by="event_type", collection_threshold=1000)
-        print(f"Fit of 20,000 losses in 7 cells, 14 families: {time.perf_counter() - start:.1f} s")
+        yield f"Fit of 20,000 losses in 7 cells, 14 families: {time.perf_counter() - start:.1f} s"
         for count in (250_000, 1_000_000):
             file, start = write_losses(file, count), time.perf_counter()
             gr.read_losses(file).to_dict()
-            print(f"Reading {count:,} rows: {time.perf_counter() - start:.1f} s")
-
-
-if __name__ == "__main__":
-    main()
+            yield f"Reading {count:,} rows: {time.perf_counter() - start:.1f} s"

@@ -3,6 +3,7 @@
 import gzip
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +50,7 @@ def make_model() -> str:
     return f"<definitions><process>{''.join(parts)}</process></definitions>"
 
 
-def main() -> None:
+def measure() -> Iterator[str]:
     log = make_log()
     files = {
         "log.csv": log.sample(frac=1, random_state=1).to_csv(index=False).encode(),
@@ -61,8 +62,4 @@ def main() -> None:
             (file := Path(folder) / name).write_bytes(content)
             start = time.perf_counter()
             import_workflows(file)
-            print(f"Import of {name}: {time.perf_counter() - start:.1f} s")
-
-
-if __name__ == "__main__":
-    main()
+            yield f"Import of {name}: {time.perf_counter() - start:.1f} s"

@@ -106,7 +106,7 @@ class Simulation(Engine):
             )
         return self._figures_of(self.everything, self.ordered, levels)
 
-    def _for_each(self, groups: Sequence[Group], read: Callable[[Group, np.ndarray], T], label: str) -> list[T]:
+    def for_each(self, groups: Sequence[Group], read: Callable[[Group, np.ndarray], T], label: str = "") -> list[T]:
         """`read(group, its yearly losses)`. Small groups run side by side; a large one is itself spread out."""
         work = [self._work(group) + 2 * self.years for group in groups]
         self._announce(sum(work))
@@ -128,7 +128,7 @@ class Simulation(Engine):
         return [found[number] for number in range(len(groups))]
 
     def figures(self, groups: Sequence[Group], levels: Sequence[float]) -> list[Figures]:
-        return self._for_each(
+        return self.for_each(
             groups, lambda group, losses: self._figures_of(group, np.sort(losses[losses > 0]), levels), "Groups"
         )
 
@@ -169,5 +169,5 @@ class Simulation(Engine):
                 euler_error / tail_years[: len(levels)],
             )
 
-        figures, *arrays = zip(*self._for_each(groups, read, "Contributions"), strict=True)
+        figures, *arrays = zip(*self.for_each(groups, read, "Contributions"), strict=True)
         return Breakdown(list(figures), *map(np.array, arrays))

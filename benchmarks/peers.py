@@ -1,0 +1,143 @@
+"""The peers' side of each race. It runs in their environment: a job comes in as JSON, and the times go out.
+
+Each peer gets the answer in advance, and the quickest of many settings that reproduce it. The search is not timed.
+"""
+
+import json
+import logging
+import math
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import aggregate
+import gemact
+import lossmodels
+import numpy as np
+import twiggy
+from lossmodels.aggregate import CollectiveRiskModel, discretize_severity, fft_aggregate_poisson
+
+from benchmarks.timing import seconds
+
+Cell = tuple[float, float, float]  # Rate, mu and sigma.
+_SLOWEST = 3.0  # Seconds for one cell. A peer that is not accurate by then is given up.
+
+
+class Grid(NamedTuple):
+    points: int
+    step: float
+    wide: bool  # The peer's own guard against wrap-around: padding, or tilting.
+
+
+def _aggregate(cell: Cell, grid: Grid) -> np.ndarray:
+    rate, mu, sigma = cell
+    model = aggregate.Aggregate(
+        "cell", exp_en=rate, sev_name="lognorm", sev_a=sigma, sev_scale=math.exp(mu), freq_name="poisson"
+    )
+    model.update_work(grid.step * np.arange(grid.points), padding=int(grid.wide), normalize=False)
+    return np.asarray(model.agg_density)
+
+
+def _gemact_model(cell: Cell, **settings: Any) -> Any:
+    rate, mu, sigma = cell
+    return gemact.LossModel(
+        gemact.Severity("lognormal", {"shape": sigma, "scale": math.exp(mu)}),
+        gemact.Frequency("poisson", {"mu": rate}),
+        **settings,
+    )
+
+
+def _gemact(cell: Cell, grid: Grid) -> np.ndarray:
+    sizes = {"n_aggr_dist_nodes": grid.points, "n_sev_discr_nodes": grid.points, "sev_discr_step": grid.step}
+    found = _gemact_model(cell, aggr_loss_dist_method="fft", tilt=grid.wide, **sizes).dist[0]
+    masses = np.zeros(grid.points)
+    masses[np.rint(found.nodes / grid.step).astype(int)] = np.diff(found.cumprobs, prepend=0)
+    return masses
+
+
+def _lossmodels(cell: Cell, grid: Grid) -> np.ndarray:
+    rate, mu, sigma = cell
+    severity = discretize_severity(lossmodels.Lognormal(mu, sigma), grid.step, grid.step * grid.points)
+    size = grid.points * (4 if grid.wide else 1)
+    return fft_aggregate_poisson(lossmodels.Poisson(rate), severity, size - 1, on_mass_loss="ignore")[: grid.points]
+
+
+PEERS = {"aggregate": _aggregate, "gemact": _gemact, "lossmodels": _lossmodels}
+Peer = Callable[[Cell, Grid], np.ndarray]
+
+
+def one_cell(peer: Peer, cells: list[Cell], level: float, grid: Grid) -> np.ndarray:
+    """VaR and CVaR. CVaR comes from the exact mean, which spares the peer a grid that holds the whole tail."""
+    ((rate, mu, sigma),) = cells
+    cdf = np.cumsum(peer(cells[0], grid))
+    below = int(np.argmax(cdf >= level))
+    beyond = rate * math.exp(mu + sigma**2 / 2) - grid.step * (1 - cdf[:below]).sum()
+    return np.array([below * grid.step, below * grid.step + beyond / (1 - level)])
+
+
+def leave_one_out(peer: Peer, cells: list[Cell], level: float, grid: Grid) -> np.ndarray:
+    """The peer gives each unit's yearly loss, and tilted transforms from both ends convolve all units but one."""
+    tilt = np.exp(-15 * np.arange(grid.points) / grid.points)
+    transforms = np.fft.rfft([peer(cell, grid) * tilt for cell in cells])
+    ones = np.ones_like(transforms[:1])
+    before = np.cumprod(np.vstack([ones, transforms[:-1]]), axis=0)
+    after = np.cumprod(np.vstack([ones, transforms[:0:-1]]), axis=0)[::-1]
+    return grid.step * np.argmax(np.cumsum(np.fft.irfft(before * after) / tilt, axis=1) >= level, axis=1)
+
+
+def _grids(points: int, reach: float) -> Iterator[Grid]:
+    for wide in (True, False):
+        for span in (1.1, 1.5, 3, 8):
+            yield Grid(points, span * reach / points, wide)
+
+
+def _best(work: Callable[[Grid], np.ndarray], job: dict[str, Any]) -> dict[str, Any]:
+    truth, tolerance = np.array(job["truth"]), job["tolerance"]
+
+    def error(grid: Grid) -> float:
+        return float(np.abs(work(grid) / truth - 1).max())
+
+    def accurate(grid: Grid) -> bool:
+        # A coarse grid can have a point near the answer by luck, so its neighbours must be accurate too.
+        nudges = range(4 if len(job["cells"]) == 1 else 1)
+        return all(error(grid._replace(step=grid.step * (1 + n / 97))) <= tolerance for n in nudges)
+
+    for points in (2**power for power in range(12, 23)):
+        grids = list(_grids(points, job["reach"]))
+        # The first that is accurate will do among those that cost the same.
+        good = [next(filter(accurate, (g for g in grids if g.wide == wide)), None) for wide in (True, False)]
+        if times := {grid: seconds(partial(work, grid)) for grid in good if grid}:
+            grid = min(times, key=times.__getitem__)
+            return {"seconds": times[grid], "error": error(grid), "points": points}
+        if seconds(partial(work, grids[0]), 0) > _SLOWEST:
+            break
+    return {"seconds": None, "points": points}
+
+
+def simulated(cell: Cell, years: int) -> dict[str, float]:
+    """The time for `years` years of one cell, of the peers that simulate."""
+    rate, mu, sigma = cell
+    model = CollectiveRiskModel(lossmodels.Poisson(rate), lossmodels.Lognormal(mu, sigma))
+    return {
+        "gemact": seconds(lambda: _gemact_model(cell, aggr_loss_dist_method="mc", n_sim=years, random_state=1)),
+        "lossmodels": seconds(lambda: model.sample(years, rng=1)),
+    }
+
+
+def answer(job: dict[str, Any]) -> dict[str, Any]:
+    if job["race"] == "versions":
+        return {name: version(name) for name in PEERS}
+    if job["race"] == "simulation":
+        return simulated(job["cells"][0], job["years"])
+    race = {"one_cell": one_cell, "leave_one_out": leave_one_out}[job["race"]]
+    return {name: _best(partial(race, PEERS[name], job["cells"], job["level"]), job) for name in job["peers"]}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    logging.disable()
+    twiggy.emitters.clear()  # gemact's log.
+    print(json.dumps(answer(json.load(sys.stdin))))
