@@ -1,5 +1,6 @@
 """What each control is worth, and which improvements to buy."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple
 
@@ -70,6 +71,10 @@ class Valuer(NamedTuple):
             "net_value": value - (cost or 0),
         }
 
+    def _rank(self, worth: dict[str, Any]) -> tuple[float, float]:
+        """An infinite mean leaves a control's value undefined. Those come first, by the VaR that they save."""
+        return -np.nan_to_num(worth["net_value"], nan=np.inf), -worth["var_saved"][self.level]
+
     def controls(self) -> dict[str, Any]:
         """Each control against the same graph with that control catching nothing, the best net value first."""
         flows = self.baseline.flows
@@ -96,9 +101,7 @@ class Valuer(NamedTuple):
         }
         return {
             "cost_of_capital": self.settings.cost_of_capital,
-            "controls": dict(
-                sorted(controls.items(), key=lambda pair: -np.nan_to_num(pair[1]["net_value"], nan=np.inf))
-            ),
+            "controls": dict(sorted(controls.items(), key=lambda pair: self._rank(pair[1]))),
             "idle_controls": [id for id, variant in zip(controls, variants, strict=False) if not variant],
             "uncontrolled_risks": [
                 id
@@ -127,12 +130,24 @@ class Valuer(NamedTuple):
         items, budget = self.settings.improvements, self.settings.budget
         width = _SETS_TRIED if 2 ** len(items) <= _SETS_TRIED else max(2 * _SETS_TRIED // len(items) ** 2, 1)
         alone, (best,), proven = self._of_sets([(n,) for n in range(len(items))]), self._of_sets([()]), True
+        priceless = not all(math.isfinite(worth["value"]) for worth in alone)
+        if priceless:
+            self.baseline.warnings.append(
+                "An improvement changes a risk whose mean loss is infinite, and so has no finite value. The best set "
+                "is chosen by the cost of capital on the VaR saved, less the set's cost."
+            )
+
+        def merit(worth: dict[str, Any]) -> float:
+            if priceless:
+                return float(self.settings.cost_of_capital * worth["var_saved"][self.level] - worth["cost"])
+            return float(worth["net_value"])
+
         kept: list[tuple[int, ...]] = [()]
         for size in range(1, len(items) + 1):
             grown = sorted({tuple(sorted((*old, n))) for old in kept for n in range(len(items)) if n not in old})
             sets = [s for s in grown if budget is None or sum(items[n].cost for n in s) <= budget * (1 + 1e-12)]
-            ranked = sorted(zip(sets, self._of_sets(sets), strict=True), key=lambda pair: -pair[1]["net_value"])
-            best = max([best, *(worth for _, worth in ranked[:1])], key=lambda worth: worth["net_value"])
+            ranked = sorted(zip(sets, self._of_sets(sets), strict=True), key=lambda pair: -merit(pair[1]))
+            best = max([best, *(worth for _, worth in ranked[:1])], key=merit)
             kept, proven = [members for members, _ in ranked[:width]], proven and len(ranked) <= width
             report("Improvements", size, len(items))
         return {

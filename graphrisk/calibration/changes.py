@@ -136,6 +136,11 @@ class Baseline:
                 f'"{entry.id}" has a frequency, though by its workflow no failure can get out. What-ifs and control '
                 "values leave it as it is."
             )
+        elif self.entries[entry.id].rate and self.flows[entry.process].exposure(node, entry.factor):
+            self.warnings.append(
+                f'One change stops "{entry.id}" altogether and a later one lets it occur again, but its frequency '
+                "stays at zero. Merge the two changes."
+            )
         return entry
 
 

@@ -8,6 +8,7 @@ from graphrisk.calibration.allocation import batches_of
 from graphrisk.calibration.register import Entry
 from graphrisk.distributions.frequency import Poisson
 from graphrisk.evidence.losses import LossHistory
+from graphrisk.formatting import number
 from graphrisk.workflow.model import Workflow
 
 
@@ -47,3 +48,15 @@ def blended(
         return replace(entry, frequency=Poisson(rate), per_visit=None)
 
     return [blend(entry) for entry in entries]
+
+
+def truncation_doubts(history: LossHistory, calibrated: bool, credibility: bool) -> list[str]:
+    """The calibration and the blend take the history as complete, which under a collection threshold it is not."""
+    if not history.collection_threshold or not (calibrated or credibility):
+        return []
+    effects = ["the shared severity is that of recorded losses"] * calibrated
+    effects += ["credibility counts only recorded losses"] * credibility
+    return [
+        f"Losses were recorded only from {number(history.collection_threshold)} up, so {' and '.join(effects)}. "
+        "The figures are biased unless the assessed frequencies leave out the smaller losses too."
+    ]

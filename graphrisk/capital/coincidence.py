@@ -12,11 +12,13 @@ from graphrisk.engines.base import Group
 from graphrisk.engines.exact import Exact
 from graphrisk.engines.joint import Joint, require_room
 from graphrisk.errors import refusal
+from graphrisk.formatting import listed
 from graphrisk.portfolio import Portfolio
 from graphrisk.reading.schema import Count, Name, Number, Section
 
 _POINTS = {2: 512, 3: 128, 4: 40}
 _DRAWN_POINTS = 96
+_MARGIN_OFF = 0.05  # How far a group's own chance of a bad year may be from 1 - level, relatively.
 
 
 class JointSettings(Section):
@@ -36,7 +38,9 @@ class JointSettings(Section):
         return self
 
 
-def coincidence(portfolio: Portfolio, settings: JointSettings, groups: Mapping[str, Group]) -> dict[str, Any]:
+def coincidence(
+    portfolio: Portfolio, settings: JointSettings, groups: Mapping[str, Group], warnings: list[str]
+) -> dict[str, Any]:
     """Joint and conditional exceedance of each pair and of all.
 
     An error is the change from a grid of half the points.
@@ -53,9 +57,18 @@ def coincidence(portfolio: Portfolio, settings: JointSettings, groups: Mapping[s
             engine.transforms, [groups[n] for n in names], [var[n] / (points // 2 - 0.5) for n in names], points
         )
 
+    def beyond(names: Sequence[str], points: int) -> float:
+        return float(on_grid(names, points).survival()[(points // 2 - 1,) * len(names)])
+
     def together(names: Sequence[str]) -> dict[str, Any]:
         points = (settings.points if len(names) == len(groups) else None) or _POINTS[len(names)]
-        fine, coarse = (float(on_grid(names, n).survival()[(n // 2 - 1,) * len(names)]) for n in (points, points // 2))
+        fine, coarse = beyond(names, points), beyond(names, points // 2)
+        if any(abs(beyond([name], points) / (1 - level) - 1) > _MARGIN_OFF for name in names):
+            warnings.append(
+                f"The chance that {listed(names)} have a bad year together is rough, whatever its stated error: a "
+                "yearly loss is too concentrated around its VaR for the joint grid. More `points` help, unless the "
+                "losses take only a few amounts."
+            )
         return {
             "groups": names,
             "probability": max(fine, 0.0),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphrisk.distributions.derived import Layer, Retained
+from graphrisk.distributions.severity import Severity
 from graphrisk.engines.base import Figures, Group
 from graphrisk.engines.empirical import empirical_figures
 from graphrisk.engines.simulation import Simulation
@@ -63,6 +64,23 @@ def retained(portfolio: Portfolio, covered: Mapping[str, Group], policies: Seque
     )
 
 
+def _expected_claims(portfolio: Portfolio, group: Group, policy: Policy) -> float:
+    """What a year's losses are owed under the terms per event. A limit keeps it finite under any tail."""
+
+    def owed(loss: Severity) -> float:
+        top = float(loss.limited_mean(policy.deductible + policy.limit)) if policy.limit else loss.expected_value()
+        return top - float(loss.limited_mean(policy.deductible))
+
+    streams = map(portfolio.streams.__getitem__, portfolio.streams_of(group))
+    return sum(stream.rate * owed(stream.severity) for stream in streams if stream.rate)
+
+
+def _net_tail_index(portfolio: Portfolio, covered: Mapping[str, Group], policies: Sequence[Policy]) -> float:
+    """Only a policy that pays in full, without an annual limit, can take a heavy tail away."""
+    kept = retained(portfolio, covered, [p for p in policies if not (p.annual_limit or p.haircut)])
+    return min((stream.severity.tail_index for stream in kept.streams if stream.rate), default=math.inf)
+
+
 def insured(
     portfolio: Portfolio,
     covered: Mapping[str, Group],
@@ -75,6 +93,8 @@ def insured(
     levels, before = list(gross.value_at_risk), gross
     annual = [policy for policy in policies if policy.is_annual]
     net_portfolio = retained(portfolio, covered, [policy for policy in policies if not policy.is_annual])
+    # Gross less net expected loss would be undefined where both are infinite.
+    paid = {p.id: _expected_claims(portfolio, covered[p.id], p) for p in policies}
     if annual:
         # The same seed gives each risk the same losses in every portfolio, so the years can be subtracted.
         whole = simulation_of(portfolio)
@@ -82,9 +102,11 @@ def insured(
         for policy in annual:
             kept = simulation_of(retained(portfolio, covered, [policy])).yearly_losses(covered[policy.id])
             owed = whole.yearly_losses(covered[policy.id]) - kept
-            losses -= (1 - policy.haircut) * np.clip(owed - policy.annual_deductible, 0, policy.annual_limit)
-        uncapped = retained(portfolio, covered, [policy for policy in policies if not policy.annual_limit])
-        tail = min((stream.severity.tail_index for stream in uncapped.streams if stream.rate), default=math.inf)
+            due = np.clip(owed - policy.annual_deductible, 0, policy.annual_limit)
+            losses -= (1 - policy.haircut) * due
+            if policy.annual_limit or math.isfinite(paid[policy.id]):
+                paid[policy.id] = float(due.mean())
+        tail = _net_tail_index(portfolio, covered, policies)
         net = empirical_figures(np.sort(np.maximum(losses, 0.0)), whole.years, levels, tail)
     else:
         net = total_of(net_portfolio)
@@ -93,7 +115,7 @@ def insured(
     return {
         "net": net.to_dict(),
         "simulated": bool(annual),
-        "expected_recovery": before.expected_loss - net.expected_loss,
+        "expected_recovery": sum((1 - p.haircut) * paid[p.id] for p in policies if p.haircut < 1),
         "relief": relief,
         "capped": {at: relief[at] < saved[at] for at in levels},
         "capital": {at: gross.value_at_risk[at] - relief[at] for at in levels},

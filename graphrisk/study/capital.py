@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from graphrisk.calibration.experience import truncation_doubts
 from graphrisk.capital.backtest import backtest
 from graphrisk.capital.basel import basel_three, basel_two
 from graphrisk.capital.coincidence import coincidence
@@ -54,7 +55,7 @@ class Capital:
             "raroc": self._returns(total, data),
         }
         if settings.raroc:
-            self._check_returns(found["people"])
+            self._check_returns(found["people"], found["raroc"])
         if settings.insurance:
             found["insurance"] = insured(
                 model.portfolio, self.covered, settings.insurance, total, engines.total, engines.simulation
@@ -65,6 +66,7 @@ class Capital:
             )
             found["basel"] = self._basel(regulatory["gross"]["var"][CAPITAL_LEVEL])
         if model.study.history:
+            model.warnings += truncation_doubts(model.study.history, bool(model.fit), bool(settings.credibility))
             found["backtest"] = self._backtest()
         return {key: part for key, part in (found | self._dependence(engines)).items() if part}
 
@@ -83,10 +85,13 @@ class Capital:
             for tag, revenues in self.revenues.items()
         }
 
-    def _check_returns(self, people: dict[str, Any] | None) -> None:
+    def _check_returns(self, people: dict[str, Any] | None, by_tag: dict[str, Any]) -> None:
+        level = headline_level(self.settings.levels)
+        capitals = [people[total]["car"][level] for total in ("gross", "diversified")] if people else []
+        capitals += [part["capital"] for by_level in by_tag.values() for part in by_level[level].values()]
         if not people and not self.revenues:
             self.model.warnings.append("There is no RAROC: no risk has an event type of people risk.")
-        elif people and not people["diversified"]["car"][headline_level(self.settings.levels)] > 0:
+        elif not all(capital > 0 for capital in capitals):
             self.model.warnings.append("RAROC is undefined where the capital at risk is not positive.")
 
     def _basel(self, lda_capital: float) -> dict[str, Any]:
@@ -123,7 +128,7 @@ class Capital:
                 model.warnings.append("In the copula's total, the copula replaces the shocks' ties between its groups.")
         if settings.joint:
             try:
-                found["joint"] = coincidence(model.portfolio, settings.joint, self.joint)
+                found["joint"] = coincidence(model.portfolio, settings.joint, self.joint, model.warnings)
             except InputError as error:
                 raise InputError(*error.placed(model.study.document.place("joint"))) from None
         return found

@@ -1,7 +1,9 @@
 """A study's scenarios, control values and sensitivities."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,11 @@ class WhatIfs:
         raise_if_any(selector.problems)
 
     def _cell(self, entry: Entry) -> Cell:
+        if entry.max_loss and not (self.model.assessed or self.settings.normalised_severity):
+            self.model.warnings.append(
+                f'A what-if gives "{entry.id}" a max_loss, which replaces its severity by a default shape. Use '
+                "`loss_times`, or choose a `normalised_severity`."
+            )
         cell = entry.cell(self.model.normalised)
         given = self._given.get(entry.id)
         cell = replace(given, frequency=cell.frequency, severity=cell.severity) if given else cell
@@ -62,21 +69,26 @@ class WhatIfs:
             base = model.portfolio_with(pooled(model.entries, keep))
         rises, doubts = changes_in_var(base, cells, levels, 1e-3 if rough else self.settings.tolerance)
         model.warnings += doubts
+        return Effects(np.array([sum(map(self._rise_of_mean, variant)) for variant in cells], dtype=float), rises)
 
-        def rise_of_mean(cell: Cell) -> float:
-            old = base.cells[position := base.positions[cell.id]]
-            hits = sum(
-                s.rate
-                for s in map(base.streams.__getitem__, base.streams_of([position])[1:])
-                if s.severity == old.severity
-            )
-            if cell.severity == old.severity:
-                return (cell.frequency.mean - old.frequency.mean) * cell.severity.expected_value()
-            return (cell.frequency.mean + hits) * cell.severity.expected_value() - (
-                old.frequency.mean + hits
-            ) * old.severity.expected_value()
+    @cached_property
+    def _shared_hits(self) -> dict[str, float]:
+        """By cell: how often a year shocks hit it with a loss from the cell's own severity."""
+        rates: dict[str, float] = defaultdict(float)
+        for shock in self.model.portfolio.shocks:
+            for hit in shock.hits:
+                rates[hit.cell] += 0.0 if hit.severity else shock.frequency.mean * hit.probability
+        return rates
 
-        return Effects(np.array([sum(map(rise_of_mean, variant)) for variant in cells], dtype=float), rises)
+    def _rise_of_mean(self, cell: Cell) -> float:
+        def mean(rate: float, of: Cell) -> float:
+            return rate * of.severity.expected_value() if rate else 0.0
+
+        portfolio, hits = self.model.portfolio, self._shared_hits.get(cell.id, 0.0)
+        old = portfolio.cells[portfolio.positions[cell.id]]
+        if cell.severity == old.severity:
+            return mean(cell.frequency.mean - old.frequency.mean, cell)
+        return mean(cell.frequency.mean + hits, cell) - mean(old.frequency.mean + hits, old)
 
     def controls(self) -> dict[str, Any]:
         valuer = Valuer(self.baseline, self._price, self.settings.levels, self.level, self.settings.controls)
