@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from graphrisk.distributions.families import GPD, BetaGPD, Exponential, Lognormal
     from graphrisk.distributions.frequency import Binomial, NegativeBinomial, Poisson
     from graphrisk.distributions.g_and_h import GAndH
+    from graphrisk.distributions.severity import Severity
     from graphrisk.distributions.taln import TALN
     from graphrisk.errors import InputError
     from graphrisk.evidence.losses import LossHistory, read_losses
@@ -43,6 +44,7 @@ _HOMES = {
     "distributions.families": "GPD BetaGPD Exponential Lognormal",
     "distributions.frequency": "Binomial NegativeBinomial Poisson",
     "distributions.g_and_h": "GAndH",
+    "distributions.severity": "Severity",
     "distributions.taln": "TALN",
     "errors": "InputError",
     "evidence.losses": "read_losses LossHistory",
@@ -95,6 +97,7 @@ __all__ = [
     "Poisson",
     "Portfolio",
     "Results",
+    "Severity",
     "Shock",
     "Spliced",
     "Study",

@@ -1,7 +1,6 @@
 """The command that turns BPMN models and event logs into workflow files."""
 
 import json
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,7 +26,7 @@ def import_(
 ) -> None:
     """Turn a BPMN model or an event log into workflow files.
 
-    For --column, the roles in a log are case, activity, timestamp, start and lifecycle.
+    For --column, the roles in a log are case, activity, timestamp, start and lifecycle: --column case=Application.
     """
     from graphrisk.importing.load import import_workflows
 
@@ -43,7 +42,7 @@ def import_(
     sys.stdout.flush()
     warn(imported.warnings)
     print("\nNext:")
-    print(f"  1. Look at it: graphrisk flow {shlex.quote(str(files[0]))} --draw {files[0].stem}.svg")
+    print(f'  1. Look at it: graphrisk flow "{files[0]}" --draw {files[0].stem}.svg')
     print("  2. In the file, add risks and controls, and replace any figure that is marked as assumed.")
     print("  3. Name the file or its folder under `workflows` in a study.")
 

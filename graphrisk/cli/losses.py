@@ -28,11 +28,14 @@ LossPath = Annotated[Path, Argument(metavar="FILE", help="Losses as CSV, TSV or 
 Amount = Annotated[str | None, Option(metavar="COL", help="The column of the amounts.")]
 Date = Annotated[str | None, Option(metavar="COL", help="The column of the dates, or `none`.")]
 Net = Annotated[bool, Option("--net", help="Take recoveries off the amounts.")]
-Rates = Annotated[list[str] | None, Option("--rate", metavar="CODE=RATE", help="An exchange rate. May be repeated.")]
+Rates = Annotated[
+    list[str] | None,
+    Option("--rate", metavar="CODE=RATE", help="What one unit is worth, such as USD=0.9. May be repeated."),
+]
 PriceIndex = Annotated[Path | None, Option(metavar="FILE", help="A table of year and index, to adjust for inflation.")]
 PriceYear = Annotated[int | None, Option(metavar="YEAR", help="The year of the prices; by default the index's last.")]
 Threshold = Annotated[str | None, Option(metavar="X", help="Losses were recorded from this amount up.")]
-FromYear = Annotated[int | None, Option(metavar="YEAR", help="Leave out the thin years before this one.")]
+FromYear = Annotated[int | None, Option(metavar="YEAR", help="Leave out the losses before this year.")]
 
 
 def _money_options(net: bool, rates: Rates, price_index: PriceIndex, price_year: PriceYear) -> dict[str, Any]:
@@ -59,7 +62,7 @@ def losses(
     from_year: FromYear = None,
     as_json: Json = False,
 ) -> None:
-    """Show what is read from a loss file, and what is left out and why."""
+    """Show how a loss file is read, and which rows are left out."""
     from graphrisk.evidence.losses import read_losses
     from graphrisk.tables.evidence import left_out
 
@@ -85,23 +88,35 @@ def losses(
         if how["rows_merged"]:
             say(f"{counted(how['rows_merged'], 'row')} went into another loss with the same event id.")
         show(left_out(found))
+        print("\nNext: name the file under `losses` in a study, or pass it to `graphrisk fit` with the same options.")
     warn(found["warnings"])
 
 
 def fit(
     path: LossPath,
     threshold: Threshold = None,
-    period_years: Annotated[str | None, Option(metavar="N", help="By default the span of the dates.")] = None,
+    period_years: Annotated[
+        str | None, Option(metavar="N", help="Years of recording; by default the span of the dates.")
+    ] = None,
     from_year: FromYear = None,
     family: Annotated[
-        list[str] | None, Option(metavar="F", help="A severity to try; by default all. May be repeated.")
+        list[str] | None,
+        Option(metavar="F", help="A severity to try, such as lognormal; by default all. May be repeated."),
     ] = None,
-    by: Annotated[list[str] | None, Option(metavar="COL", help="Fit a cell for each value. May be repeated.")] = None,
-    pot: Annotated[str | None, Option(metavar="U", help="Where the GPD tail begins; by default as suggested.")] = None,
-    method: Annotated[str | None, Option(metavar="NAME", help="likelihood, moments or least_squares.")] = None,
-    frequency: Annotated[str | None, Option(metavar="F", help="auto, poisson, negative_binomial or binomial.")] = None,
+    by: Annotated[
+        list[str] | None, Option(metavar="COL", help="Fit a cell for each value of this column. May be repeated.")
+    ] = None,
+    pot: Annotated[
+        str | None, Option(metavar="U", help="The amount at which the GPD tail begins; by default from the data.")
+    ] = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="likelihood (default), moments or least_squares.")
+    ] = None,
+    frequency: Annotated[
+        str | None, Option(metavar="F", help="auto (default), poisson, negative_binomial or binomial.")
+    ] = None,
     unrecorded: Annotated[
-        str | None, Option(metavar="auto|include|exclude", help="Model losses below the threshold?")
+        str | None, Option(metavar="auto|include|exclude", help="Whether to model the losses below --threshold.")
     ] = None,
     bootstrap: Annotated[
         int | None, Option(metavar="N", help="Replicates for p-values and intervals; by default 99.")
@@ -123,7 +138,10 @@ def fit(
     price_year: PriceYear = None,
     as_json: Json = False,
 ) -> None:
-    """Fit and rank distributions for a loss file, and write a report to `results`."""
+    """Fit and rank distributions for a loss file.
+
+    The report goes to the folder `results`, unless --out names another.
+    """
     from graphrisk.study.fit import fit as fit_losses
 
     options = reading(sheet, encoding, decimal, date_order, columns) | _money_options(
@@ -137,6 +155,8 @@ def fit(
         write_new_files({cells: fits.to_yaml()})
     tables = ("ranked_fits", "frequency", "pot", "chosen_fits")
     deliver(fits, as_json, out or (None if as_json else Path("results")), tables, most=200)
+    if cells and not as_json:
+        print(f'Wrote {cells}. Next: graphrisk run "{cells}"')
 
 
 COMMANDS: dict[str, Any] = {"losses": losses, "fit": fit}

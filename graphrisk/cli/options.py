@@ -11,14 +11,18 @@ from graphrisk.errors import refusal
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, or a folder that holds study.yaml.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and write nothing unless --out is given.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the report, the workbook and the JSON file here.")]
-Seed = Annotated[int | None, Option(metavar="N", help="The seed of the random numbers.")]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed of the random numbers; by default the study's, or 1.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on this machine.")]
 
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="A text encoding other than Unicode or Western European.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The sheet of a workbook; by default the one whose headers fit.")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="For text in a code page such as cp1250.")]
 Decimal = Annotated[str | None, Option(metavar=".|,", help="The decimal sign, where the amounts leave it open.")]
 DateOrder = Annotated[str | None, Option(metavar="dmy|mdy", help="Day or month first, where the dates leave it open.")]
-Columns = Annotated[list[str] | None, Option("--column", metavar="ROLE=HEADER", help="Name a column. May be repeated.")]
+Columns = Annotated[
+    list[str] | None, Option("--column", metavar="ROLE=HEADER", help="Say which column has this role. May be repeated.")
+]
 
 
 def pairs(option: str, given: Iterable[str] | None) -> dict[str, str]:

@@ -19,7 +19,9 @@ def controls(path: StudyPath, out: Out = None, as_json: Json = False) -> None:
 def compare(
     before: Annotated[Path, Argument(metavar="A", help="The earlier study, or its results.json.")],
     after: Annotated[Path, Argument(metavar="B", help="The later one.")],
-    level: Annotated[float | None, Option(metavar="P", help="By default 0.999, or B's highest level.")] = None,
+    level: Annotated[
+        float | None, Option(metavar="P", help="The level of VaR; by default 0.999, or else B's highest.")
+    ] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:

@@ -51,6 +51,8 @@ def flow(
         print(json.dumps(found, indent=1))
     else:
         show(evidence.flow(found))
+        if draw:
+            print(f"\nDiagram: {draw}")
     warn(found["warnings"])
 
 
@@ -63,7 +65,10 @@ def operate(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """Run one workflow case by case: waits, utilisation, late cases, losses and outages."""
+    """Simulate one workflow's queues, deadlines and outages.
+
+    It shows waits, utilisation, late cases and losses. With --out, it writes a report too.
+    """
     from graphrisk.study.operate import operate as simulate
 
     with on_cluster(scheduler):

@@ -29,10 +29,11 @@ def write_demo(folder: Path) -> None:
     write_new_files(files | _workflows(folder, process_models.names()))
 
 
-def init_study(folder: str | os.PathLike[str], workflows: list[str] | None = None) -> list[Path]:
+def init_study(folder: str | os.PathLike[str], workflows: str | Iterable[str] | None = None) -> list[Path]:
     """Write a study that runs as it is, with the library workflows of these names and schemas for editors."""
     folder, known = Path(folder), process_models.names()
-    chosen = known if workflows == ["all"] else workflows or list(_FIRST_WORKFLOWS)
+    named = [workflows] if isinstance(workflows, str) else list(workflows or _FIRST_WORKFLOWS)
+    chosen = known if "all" in named else named
     if unknown := [name for name in chosen if name not in known]:
         raise refusal(f'the library has no workflow "{unknown[0]}".', suggest(unknown[0], known))
     files = {folder / file.name: file.read_bytes() for file in sorted(_STARTER.iterdir())} | _workflows(folder, chosen)

@@ -32,3 +32,8 @@ stress: [2, 4]
 #     event_type: CPBP
 #     frequency: 0.5
 #     severity: {family: lognormal, mu: 11, sigma: 1.5}
+
+# What-ifs, which the report sets beside today's figures.
+# scenarios:
+#   - id: more_fraud
+#     changes: [{factor: fraud, frequency_times: 2}]
