@@ -3,6 +3,7 @@
 import os
 import secrets
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from graphrisk.errors import Place, refusal, suggest
@@ -30,7 +31,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def _nearest_file(path: Path) -> str:
     try:
         hint = suggest(path.name, [other.name for other in path.parent.iterdir()])
-    except OSError:
+    except (OSError, ValueError):
         hint = ""
     return hint if hint.startswith("Did") else "Check the path. Paths in a study are relative to the study file."
 
@@ -45,16 +46,18 @@ def write_files(contents: Mapping[Path, bytes | str], inputs: Iterable[Path] = (
     target = Path()
     try:
         for target in contents:
-            real = target.resolve()
+            real = Path(os.path.realpath(target))
             if real.is_dir():
                 raise refusal("cannot be written: it is a folder.", "Name a file.", Place(str(target)))
             if real.exists() and any(source.exists() and real.samefile(source) for source in protected):
                 raise refusal("is an input and would be overwritten.", "Choose another output.", Place(str(target)))
+            if real.is_file():  # A workbook that is open in Excel would otherwise fail with the report already moved.
+                real.open("r+b").close()
         for target, content in contents.items():
             target.parent.mkdir(parents=True, exist_ok=True)
-            staged[target] = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+            staged[target] = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
             with staged[target].open("wb") as stream:
-                stream.write(content.encode() if isinstance(content, str) else content)
+                stream.write(_encoded(content))
                 stream.flush()
                 os.fsync(stream.fileno())
         for target, draft in staged.items():
@@ -64,16 +67,28 @@ def write_files(contents: Mapping[Path, bytes | str], inputs: Iterable[Path] = (
         raise refusal(f"cannot be written: {error.strerror}.", remedy, Place(str(target))) from None
     finally:
         for draft in staged.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _encoded(content: bytes | str) -> bytes:
+    """A report may quote a file's name, which need not be valid Unicode."""
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
 
 
 def write_new_files(contents: Mapping[Path, bytes | str]) -> None:
     """Write files that a user will go on to edit. If one exists with other content, none is written."""
     for target, content in contents.items():
-        wanted = content.encode() if isinstance(content, str) else content
-        real = target.resolve()
-        if os.path.exists(real) and not (real.is_file() and real.read_bytes() == wanted):
+        real = Path(os.path.realpath(target))
+        if os.path.exists(real) and not _holds(real, _encoded(content)):
             raise refusal(
                 "exists already and would be overwritten.", "Choose a new place, or delete it.", Place(str(target))
             )
     write_files(contents)
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False

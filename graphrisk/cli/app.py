@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 from graphrisk.cli import importing, losses, study, what_ifs, workflows
-from graphrisk.cli.terminal import showing_progress
+from graphrisk.cli.terminal import complain, showing_progress
 from graphrisk.errors import InputError
 from graphrisk.version import __version__
 
-BAD_INPUT = 2
+FAILED, BAD_INPUT = 1, 2
 
 
 def _version(wanted: bool) -> None:
@@ -52,7 +52,7 @@ def _app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    """Run a command and exit: with 2 for bad input, with 1 if the machine fails it, and with 130 after Ctrl-C."""
     # The matrices here are small, and threads inside them would only compete with our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 50)  # Imports and results make millions of objects, and next to no garbage.
@@ -63,8 +63,15 @@ def main(arguments: list[str] | None = None) -> None:
         with showing_progress():
             _app()(arguments, prog_name="graphrisk")
     except InputError as error:
-        print(error, file=sys.stderr)
+        complain(str(error))
         sys.exit(BAD_INPUT)
+    except MemoryError:
+        complain("There is not enough memory.\nClose other programs, simulate fewer years, or split the input.")
+        sys.exit(FAILED)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        complain(f"{where}{error.strerror or error}.\nCheck the path, your rights to it, and the free space.")
+        sys.exit(BAD_INPUT if error.filename else FAILED)
     finally:
         if arguments is None:  # The process ends now, and need not first search all its objects for garbage.
             gc.freeze()

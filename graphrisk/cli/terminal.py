@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +27,23 @@ def _plain(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def _width(text: str) -> int:
+    """In a terminal, a Chinese character takes two columns and a combining accent none."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else not unicodedata.combining(c) for c in text)
+
+
+def _padded(text: str, width: int, kind: str) -> str:
+    gap = " " * (width - _width(text))
+    return text + gap if kind == TEXT else gap + text
+
+
+def complain(text: str) -> None:
+    """An error, which may quote anything that stands in an input."""
+    print("\n".join(map(_plain, text.split("\n"))), file=sys.stderr)
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"Warning: {_plain(warning)}", file=sys.stderr)
@@ -36,13 +54,10 @@ def show(table: Listing | None, most: int | None = None, unit: str = "") -> None
     if not table or not table.rows:
         return
     rows = [[_plain(text) for text in row] for row in (list(table.columns), *table.texts(most))]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     print(f"\n{_plain(table.title)}{f' ({_plain(unit)})' if unit and AMOUNT in table.columns.values() else ''}")
     for row in (rows[0], ["-" * width for width in widths], *rows[1:]):
-        cells = zip(row, widths, table.columns.values(), strict=True)
-        print(
-            "  ".join(text.ljust(width) if kind == TEXT else text.rjust(width) for text, width, kind in cells).rstrip()
-        )
+        print("  ".join(map(_padded, row, widths, table.columns.values())).rstrip())
     if len(rows) <= len(table.rows):
         print(f"... and {len(table.rows) - len(rows) + 1:,} more")
 
@@ -86,9 +101,11 @@ def showing_progress() -> Iterator[None]:
         elif sys.stderr.isatty():
             if not bars:
                 from rich.console import Console
-                from rich.progress import Progress
+                from rich.progress import Progress, TextColumn
 
-                bars.append(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
+                # A label may hold a user's name, such as "[red]", which is no markup.
+                columns = TextColumn("{task.description}", markup=False), *Progress.get_default_columns()[1:]
+                bars.append(Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False))
                 bars[0].add_task(label)
                 bars[0].start()
             bars[0].update(bars[0].task_ids[0], description=label, completed=done, total=total)

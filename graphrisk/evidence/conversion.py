@@ -1,5 +1,6 @@
 """Bringing amounts to one currency and to the prices of one year."""
 
+import unicodedata
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,6 +34,10 @@ class Conversion(Section):
     """By default the index's last year."""
 
 
+def _code(currency: str) -> str:
+    return unicodedata.normalize("NFKC", currency).upper().rstrip(".")
+
+
 def conversion_factors(
     conversion: Conversion, column: Column, dates: pd.Series, codes: np.ndarray, currency: str, warnings: list[str]
 ) -> np.ndarray:
@@ -48,18 +53,18 @@ def conversion_factors(
             problems.append(Problem(message, "Add it.", column.place(dates.index[missing[first]])))
         return found
 
-    rates = {code.upper(): by_year for code, by_year in conversion.exchange_rates.items()}
+    rates = {_code(code): by_year for code, by_year in conversion.exchange_rates.items()}
     which, spellings = pd.factorize(codes)
-    named = sorted({code.upper() for code in spellings} - {""})
-    for number, code in enumerate(code.upper() for code in spellings):
+    named = sorted(set(map(_code, spellings)) - {""})
+    for number, code in enumerate(map(_code, spellings)):
         rows = np.flatnonzero(which == number)
         if code in rates:
             factors[rows] = look_up(rates[code], rows, f"exchange rate of {code}")
-        elif code and code != currency.upper() and len(named) > 1:
+        elif code and code != _code(currency) and len(named) > 1:
             message = f"the amounts are in {listed(named)}, and {code} has no exchange rate."
             remedy = f"Give one with --rate {code}=NUMBER (`exchange_rates` in a study); 1 for the base currency."
             problems.append(Problem(message, remedy, column.place(dates.index[rows[0]])))
-        elif code and currency and code != currency.upper():
+        elif code and currency and code != _code(currency):
             warnings.append(f"The losses are in {code} and the study in {currency}. No `exchange_rates` convert them.")
     if index := conversion.price_index:
         base = conversion.price_year or max(index)

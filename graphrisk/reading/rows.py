@@ -3,20 +3,19 @@
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from graphrisk import limits
 from graphrisk.errors import Place, refusal
+from graphrisk.reading.archive import Survey, check_unpacked_size, survey
 
 Row = tuple[int, Sequence[Any]]
 
 _DELIMITERS = "\t;|,"  # A comma comes last, because it also stands inside numbers.
-_CELL_REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"[^>/]*>')
 
 
 @dataclass(frozen=True)
@@ -36,14 +35,31 @@ def is_workbook(content: bytes) -> bool:
 def text_sheet(text: str, file: str) -> Sheet:
     """The rows of CSV or TSV text."""
     text = text.rstrip("\x1a")
+    if max(text.count("\n"), text.count("\r")) > limits.TABLE_ROWS + 1:
+        raise refusal(f"has more than {limits.TABLE_ROWS:,} rows.", "Split it.", Place(file))
     declared = re.match(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text[:200_000])
     return Sheet(_text_rows(text, delimiter or "\x1f", file), delimiter=delimiter)
 
 
-def _reader(text: str, delimiter: str) -> Any:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _reader(pieces: Iterable[str], delimiter: str) -> Any:
+    lines = chain.from_iterable(io.StringIO(piece, newline="") for piece in pieces)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _pieces(text: str, file: str) -> Iterator[str]:
+    """Runs of whole lines. A stream of the whole text would take four bytes for each character."""
+    start, most = 0, limits.TABLE_LINE_CHARACTERS
+    while len(text) - start > most:
+        end = max(text.rfind(mark, start, start + most + 1) for mark in "\r\n") + 1
+        if not end:
+            place = Place(file, max(text.count(mark, 0, start) for mark in "\r\n") + 1)
+            raise refusal(f"this line has more than {most:,} characters.", "Give each row its own line.", place)
+        end += text.startswith("\r\n", end - 1)
+        yield text[start:end]
+        start = end
+    yield text[start:] + "\n\n"  # The last line is a sentinel: a quote that is never closed swallows it.
 
 
 def _delimiter(sample: str) -> str | None:
@@ -51,7 +67,7 @@ def _delimiter(sample: str) -> str | None:
     best, best_share = None, 0.0
     for delimiter in _DELIMITERS:
         try:
-            rows = [row for row in islice(_reader(sample, delimiter), 200) if any(cell.strip() for cell in row)]
+            rows = [row for row in islice(_reader([sample], delimiter), 200) if any(cell.strip() for cell in row)]
         except csv.Error:
             continue
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -66,8 +82,7 @@ def _delimiter(sample: str) -> str | None:
 
 
 def _text_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
-    # The last line is a sentinel: a quote that is never closed swallows it.
-    reader, line, row = _reader(text + "\n\n", delimiter), 1, []
+    reader, line, row = _reader(_pieces(text, file), delimiter), 1, []
     start = 1
     try:
         for row in reader:
@@ -88,14 +103,19 @@ def worksheets(content: bytes, file: str) -> list[Sheet]:
 
     def rows(name: str) -> Iterator[Row]:
         try:
+            found = survey(content, name) if content.startswith(b"PK") else Survey()
+            found.check(name, file)
             cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         except BaseException as error:
             raise _damaged(error, file) from None
-        yield from enumerate(cells, start=1)
+        for line, row in enumerate(cells, start=1):
+            # The reader gives a failed formula as a blank, which would pass for an amount that nobody entered.
+            errors = found.errors.get(line)
+            yield line, [errors.get(at, cell) for at, cell in enumerate(row)] if errors else row
 
     try:
         if content.startswith(b"PK"):
-            _check_size(content, file)
+            check_unpacked_size(content, file)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except BaseException as error:
         raise _damaged(error, file) from None
@@ -110,33 +130,6 @@ def _damaged(error: BaseException, file: str) -> BaseException:
         return error
     remedy = "Open it in Excel and save it again as .xlsx, without a password."
     return refusal(f"cannot be read as a workbook: {error}.", remedy, Place(file))
-
-
-def _check_size(content: bytes, file: str) -> None:
-    """A sheet is unpacked into a full rectangle, so one far-off cell can cost gigabytes."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_UNPACKED_BYTES:
-            message = f"unpacks to more than {limits.WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE:,} MB."
-            raise refusal(message, "Save the sheet that you need as CSV.", Place(file))
-        for part in archive.infolist():
-            if "worksheets/" not in part.filename:
-                continue
-            width = height = 0
-            with archive.open(part) as stream:
-                carried = b""
-                while chunk := stream.read(4 * limits.MEGABYTE):
-                    found = _CELL_REFERENCE.findall(carried + chunk)
-                    width = max([width, *(_column_number(letters) for letters in {cell[0] for cell in found})])
-                    height = max([height, *(int(row) for row in {cell[1] for cell in found})])
-                    carried = chunk[-200:]
-            if width * height > limits.TABLE_CELLS:
-                message = f"a sheet spans {height:,} rows by {width:,} columns, past the limit of "
-                remedy = "Clear stray cells far from the table, or save it as CSV."
-                raise refusal(f"{message}{limits.TABLE_CELLS:,} cells.", remedy, Place(file))
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
 def cell_name(sheet: str, column: int, line: int) -> str:

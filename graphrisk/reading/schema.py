@@ -17,6 +17,9 @@ from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_MOST_EXPLAINED = 1000
+_MOST_FAULTS = 100_000  # Merely listing more would take gigabytes.
+
 
 def read_number(value: Any) -> float:
     """A finite number from a YAML value: ``1e6``, ``5%``, ``1/3``, ``250k`` or ``1'500'000``."""
@@ -117,7 +120,11 @@ def validate(
     try:
         return model.model_validate(document.data, context=taxonomy), list(document.problems)
     except ValidationError as error:
-        found = [problem for fault in error.errors() for problem in _explain(fault, document, model)]
+        if error.error_count() > _MOST_FAULTS:
+            message = f"{error.error_count():,} of its values are wrong."
+            return None, [Problem(message, "Check that this is the file you meant.", document.place())]
+        faults = error.errors(include_url=False)[:_MOST_EXPLAINED]
+        found = [problem for fault in faults for problem in _explain(fault, document, model)]
         return None, document.problems + found
 
 
@@ -157,7 +164,10 @@ def _wanted(fault: Mapping[str, Any]) -> str:
         return "Give a list here, as [a, b] or with a dash before each item."
     if fault["type"] in ("string_type", "string_too_short"):
         return "Give a name or text here, in quotes if it starts with a bracket."
-    return re.sub(r"^(Input|Value|List|Tuple|Dictionary) should", "It must", fault["msg"]) + "."
+    return (
+        re.sub(r"^(Input|Value|List|Tuple|Dictionary) should", "It must", fault["msg"]).replace(" after validation", "")
+        + "."
+    )
 
 
 def _shown(value: Any) -> str:

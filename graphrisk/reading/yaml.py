@@ -5,6 +5,7 @@ Scalars stay text, and the schema decides what they mean. So ``007`` and ``NO`` 
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -38,10 +39,12 @@ class Document:
     data: Any
     file: str | None = None
     problems: list[Problem] = field(default_factory=list)
+    layout: Any = None
+    """The same file as `read_yaml` gives it, where `data` came from a reader that keeps no lines."""
 
     def place(self, *path: str | int) -> Place:
         """The line of the value at `path`, or of as much of the path as exists."""
-        value, line = self.data, 1 if self.file else None
+        value, line = self.layout or self.data, 1 if self.file else None
         for step in path:
             if step in getattr(value, "lines", ()):
                 value, line = value[step], value.lines[step]
@@ -50,7 +53,8 @@ class Document:
 
 def read_yaml(path: Path) -> Document:
     """Read a YAML (or JSON) file in any ordinary encoding."""
-    return parse_yaml(decode(read_bytes(path, limits.YAML_BYTES), Place(str(path))), str(path))
+    text = decode(read_bytes(path, limits.YAML_BYTES), Place(str(path)))
+    return parse_yaml(unicodedata.normalize("NFC", text), str(path))
 
 
 def parse_yaml(text: str, file: str) -> Document:
@@ -76,9 +80,9 @@ def parse_yaml(text: str, file: str) -> Document:
 def _mend_indentation(text: str) -> str:
     """Turn indentation into plain spaces where that has one meaning: no-break spaces, or tabs used throughout."""
     text = text.replace("\xa0", " ")
-    if "\t" in text and not re.search(r"(?m)^\t* +[^\s#]", text):
+    if "\t" in text and not re.search(r"(?m)^\t*+ ++[^\s#]", text):
         text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
-    return re.sub(r"(?m)^[ \t]+(?=\r?$|#)", "", text.rstrip("\x1a"))
+    return re.sub(r"(?m)^[ \t]++(?=\r?$|#)", "", text.rstrip("\x1a"))
 
 
 class _Builder:
@@ -109,6 +113,7 @@ class _Builder:
         value: Any
         if kind is events.ScalarEvent:
             value = None if not event.style and event.value in _NOTHING else event.value
+            self.values += len(event.value) // limits.YAML_CHARACTERS_PER_VALUE
         elif kind is events.AliasEvent:
             return self.alias(event)
         elif depth >= limits.YAML_NESTING:
@@ -165,6 +170,7 @@ class _Builder:
                 self.problems.append(Problem(message, "Rename one, or merge the two.", self.place(event)))
             else:
                 entries[key], entries.lines[key] = value, event.start_mark.line + 1
+            self.check_size(event)
         for source in merged:
             for key in [key for key in getattr(source, "lines", ()) if key not in entries and isinstance(key, str)]:
                 entries[key], entries.lines[key] = source[key], source.lines[key]

@@ -14,6 +14,7 @@ from graphrisk.study.load import STUDY_FILE
 from graphrisk.study.model import Model
 from graphrisk.study.results import FORMAT, Results, load_results
 from graphrisk.study.run import Source, as_study
+from graphrisk.study.saved import checked_results
 from graphrisk.study.snapshot import normalised_of, restored, snapshot
 from graphrisk.tables.listing import unit_of
 from graphrisk.tables.outcome import Outcome, inputs_of
@@ -33,7 +34,8 @@ def _side(source: Source | Results) -> tuple[Mapping[str, Any], list[Path]]:
         if path.suffix.lower() == ".json" or (
             os.path.exists(path / "results.json") and not os.path.exists(path / STUDY_FILE)
         ):
-            source = load_results(path)
+            results = load_results(path)
+            return checked_results(results, path / "results.json" if path.is_dir() else path), inputs_of(results)
     if isinstance(source, Results):
         return source, inputs_of(source)
     model = Model(as_study(source))

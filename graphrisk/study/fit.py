@@ -13,7 +13,7 @@ from graphrisk.fitting.peaks import tail_over
 from graphrisk.parallel import on_workers
 from graphrisk.reading.schema import checked
 from graphrisk.reading.writing import yaml_text
-from graphrisk.study.fitted import MOST_CELLS, cell_intervals, cell_tags
+from graphrisk.study.fitted import MOST_CELLS, cell_intervals, cell_tags, require_distinct
 from graphrisk.study.results import FORMAT
 from graphrisk.study.schema import Settings
 from graphrisk.tables.fits import TABLES
@@ -66,6 +66,7 @@ def fit(losses: LossHistory | str | os.PathLike[str], **options: Any) -> Fits:
     if len(batches) > MOST_CELLS:
         raise refusal(f"--by makes {len(batches) - 1:,} cells.", f"Group into at most {MOST_CELLS:,}.", place)
     try:
+        require_distinct(batches[1:])
         if recipe.pot:
             tail_over(batches[0].amounts, recipe.pot)
     except InputError as error:

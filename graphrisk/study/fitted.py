@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from graphrisk import taxonomy
-from graphrisk.analysis.loss_fit import CellFit, batches_of, fit_batch
+from graphrisk.analysis.loss_fit import Batch, CellFit, batches_of, fit_batch
 from graphrisk.analysis.uncertainty import intervals
 from graphrisk.calibration.normalised import DEFAULT_SHAPE
 from graphrisk.calibration.register import Entry
@@ -44,6 +44,16 @@ def cell_of(
     return Cell(f"fitted.{fit.batch.name}", *model, **cell_tags(fit.batch.tags, factors)) if model else None
 
 
+def require_distinct(batches: Sequence[Batch]) -> None:
+    """A cell's name joins its labels with dots, so ``a.b`` with ``c`` and ``a`` with ``b.c`` would share one."""
+    seen: dict[str, Batch] = {}
+    for batch in batches:
+        if (other := seen.setdefault(batch.name, batch)) is not batch:
+            first, second = (listed(f'"{label}"' for label in b.tags.values()) or "no label" for b in (other, batch))
+            message = f'the losses with {first} and those with {second} would both be the cell "{batch.name}".'
+            raise refusal(message, "Rename one of these labels.")
+
+
 def _resampled(fit: CellFit, seed: int, number: int) -> Portfolio:
     return Portfolio(filter(None, [cell_of(fit, fit.resampled(seed, number))]))
 
@@ -66,6 +76,7 @@ def fit_cells(study: Study) -> tuple[list[CellFit], list[str]]:
         batches = batches_of(history, settings.fit.by if "by" in settings.fit.model_fields_set else usual, rows)
         if not 0 < len(batches) <= MOST_CELLS:
             raise refusal(f"`fit` makes {len(batches):,} cells.", f"Choose `by` and `only` for 1 to {MOST_CELLS:,}.")
+        require_distinct(batches)
     except InputError as error:
         raise InputError(*error.placed(study.document.place("fit"))) from None
     work = partial(

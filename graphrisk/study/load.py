@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -51,9 +52,10 @@ class Study:
         return {id: flow.workflow for id, flow in self.flows.items()}
 
     def path(self, given: str) -> Path:
-        """A path in the study file, which may have been written on Windows."""
-        path = self.folder / given
-        return path if os.path.exists(path) else self.folder / given.replace("\\", "/")
+        """A path in the study file, which may have been written on Windows, or name a file that came from a Mac."""
+        portable = given.replace("\\", "/")
+        spellings = (self.folder / name for name in (given, portable, unicodedata.normalize("NFD", portable)))
+        return next(filter(os.path.exists, spellings), self.folder / portable)
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.register.entries) + len(self.cells):,} risks>"
@@ -152,7 +154,7 @@ def _read_files(study: Study, problems: list[Problem], draft: bool) -> None:
                 line_of(flow)
             study.flows[workflow.id] = flow
             study.warnings += workflow.assumptions()
-    if settings.assessments and ((path := study.path(settings.assessments.file)).exists() or not draft):
+    if settings.assessments and (os.path.exists(path := study.path(settings.assessments.file)) or not draft):
         with reading(path):
             study.assessments, warnings = read_assessments(path, settings.assessments, study.taxonomy)
             study.warnings += warnings
@@ -184,6 +186,13 @@ def _clashing_ids(study: Study) -> Iterator[Problem]:
         if id in seen:
             yield Problem(f'the id "{id}" is also that of the risk at {seen[id]}.', "Rename one of them.", place)
         seen[id] = place
+    controls: dict[str, Place] = {}
+    for workflow in study.workflows.values():
+        for node in (node for node, fields in workflow.nodes.items() if fields.kind == "control"):
+            id, place = f"{workflow.id}.{node}", workflow.place("nodes", node)
+            if id in controls:
+                yield Problem(f'the id "{id}" is also that of the control at {controls[id]}.', "Rename one.", place)
+            controls[id] = place
 
 
 def _references(study: Study) -> Iterator[Problem]:

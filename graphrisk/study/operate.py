@@ -71,4 +71,5 @@ def operate(
     about = context.settings.model_dump(include={"currency", "unit"}) if context else {}
     data = {"format": FORMAT, "id": workflow.id, "name": workflow.name or workflow.id, **about, **options.model_dump()}
     data |= {"deadline_minutes": workflow.deadline and workflow.deadline.minutes, **found, **outages_of(flow)}
-    return Operations(data | {"warnings": warnings}, [Path(file)] if (file := workflow.place().file) else [])
+    inputs = [Path(file)] if (file := workflow.place().file) else []
+    return Operations(data | {"warnings": warnings}, [*inputs, *(context.inputs if context else ())])

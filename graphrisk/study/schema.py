@@ -148,7 +148,9 @@ class Settings(Vocabulary):
     currency: str = ""
     unit: Positive = 1.0
     """How much of the currency an amount of 1 stands for."""
-    levels: Annotated[tuple[Number, ...], ONE_OR_MORE, AfterValidator(checked_levels)] = DEFAULT_LEVELS
+    levels: Annotated[
+        tuple[Number, ...], Field(max_length=limits.STUDY_LEVELS), ONE_OR_MORE, AfterValidator(checked_levels)
+    ] = DEFAULT_LEVELS
     """Confidence levels."""
     workflows: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
     """Workflow files, or folders of them."""

@@ -48,8 +48,8 @@ def restored(data: Mapping[str, Any], normalised: Severity | None = None) -> Por
     cells = [
         Cell(
             id,
-            frequency_from(cell["frequency"]) if "frequency" in cell else cell["rate"],
-            severity_from(cell["severity"]) if "severity" in cell else Scaled(shared, cell["max_loss"] or 1.0),
+            frequency_from(cell["frequency"]) if cell.get("frequency") else cell["rate"],
+            severity_from(cell["severity"]) if cell.get("severity") else Scaled(shared, cell["max_loss"] or 1.0),
             **{tag: cell[tag] for tag in _TAGS},
         )
         for id, cell in data["cells"].items()
