@@ -1,4 +1,4 @@
-"""Times each step of a large campaign on made-up data: python benchmarks/campaign.py [PROCESSES]
+"""Times each step of a large campaign on made-up data.
 
 Every process is asked about all six factors, by its owner and by a second assessor, who answer on Excel forms.
 The answers scatter widely around last round's, so that there are thousands of flags to rank.

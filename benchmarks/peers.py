@@ -7,6 +7,7 @@ import json
 import logging
 import math
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -18,12 +19,12 @@ import gemact
 import lossmodels
 import numpy as np
 import twiggy
-from lossmodels.aggregate import CollectiveRiskModel, discretize_severity, fft_aggregate_poisson
+from lossmodels.aggregate import CollectiveRiskModel, fft_aggregate_poisson
 
 from benchmarks.timing import seconds
 
 Cell = tuple[float, float, float]  # Rate, mu and sigma.
-_SLOWEST = 3.0  # Seconds for one cell. A peer that is not accurate by then is given up.
+_PATIENCE = 200  # Seconds of searching. A peer that is not accurate by then is given up.
 
 
 class Grid(NamedTuple):
@@ -60,7 +61,9 @@ def _gemact(cell: Cell, grid: Grid) -> np.ndarray:
 
 def _lossmodels(cell: Cell, grid: Grid) -> np.ndarray:
     rate, mu, sigma = cell
-    severity = discretize_severity(lossmodels.Lognormal(mu, sigma), grid.step, grid.step * grid.points)
+    # Its own discretisation loops in Python, so it gets a vectorised one.
+    edges = (np.arange(grid.points) + 0.5) * grid.step
+    severity = np.diff(lossmodels.Lognormal(mu, sigma).cdf(edges), prepend=0, append=1)
     size = grid.points * (4 if grid.wide else 1)
     return fft_aggregate_poisson(lossmodels.Poisson(rate), severity, size - 1, on_mass_loss="ignore")[: grid.points]
 
@@ -105,14 +108,15 @@ def _best(work: Callable[[Grid], np.ndarray], job: dict[str, Any]) -> dict[str, 
         nudges = range(4 if len(job["cells"]) == 1 else 1)
         return all(error(grid._replace(step=grid.step * (1 + n / 97))) <= tolerance for n in nudges)
 
-    for points in (2**power for power in range(12, 23)):
+    start = time.perf_counter()
+    for points in (2**power for power in range(13, 23)):
         grids = list(_grids(points, job["reach"]))
         # The first that is accurate will do among those that cost the same.
         good = [next(filter(accurate, (g for g in grids if g.wide == wide)), None) for wide in (True, False)]
         if times := {grid: seconds(partial(work, grid)) for grid in good if grid}:
             grid = min(times, key=times.__getitem__)
             return {"seconds": times[grid], "error": error(grid), "points": points}
-        if seconds(partial(work, grids[0]), 0) > _SLOWEST:
+        if time.perf_counter() - start > _PATIENCE:
             break
     return {"seconds": None, "points": points}
 
