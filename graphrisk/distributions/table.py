@@ -18,6 +18,8 @@ _TO_POWERS = np.linalg.inv(np.vander(_GAUSS, increasing=True)).T
 _POWERS = np.arange(1, _POINTS + 1)
 _LADDER = np.exp2(np.arange(-480.0, 900, 4))
 _RELATIVE_ERROR = 1e-7
+_SIDEWAYS_ERROR = 2e-7  # Of the amount: where the function is nearly flat, a small error in it moves a quantile far.
+LEAST_ERROR = 1e-11  # Of the function, however flat.
 _ROUNDING = 4e-16
 _NUDGE = 4e-15  # Steps inside a panel, past the rounding of an atom's position.
 _MOST_SPLIT = 20_000
@@ -72,9 +74,9 @@ def tabulate(sf: Callable[[np.ndarray], np.ndarray], breaks: ArrayLike, tail_ind
         survival = (values[:, :_POINTS] - values[:, :1]) @ _TO_POWERS
         survival[:, 0] += values[:, 0]
         error = np.maximum(abs(survival[:, 0] - values[:, -2]), abs(survival.sum(axis=1) - values[:, -1]))
-        rough = (
-            (error > _RELATIVE_ERROR * values[:, 0] + _ROUNDING * positive) & (high - low > 1e-10 * high) & (low > 0)
-        )
+        sideways = _SIDEWAYS_ERROR * (values[:, -2] - values[:, -1]) * high / (high - low)
+        allowed = np.clip(sideways, LEAST_ERROR * values[:, 0], _RELATIVE_ERROR * values[:, 0])
+        rough = (error > allowed + _ROUNDING * positive) & (high - low > 1e-10 * high) & (low > 0)
         if rough.sum() > _MOST_SPLIT:  # What is left is the noise of `sf` itself.
             rough[:] = False
         starts.append(low[~rough])

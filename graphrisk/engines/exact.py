@@ -69,14 +69,17 @@ class Exact(Engine):
         stream = self.portfolio.streams[members[0]]
         return stream.frequency, stream.probability, self.transforms.packed.first[members[0]]
 
-    def _survivals(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int) -> list[np.ndarray]:
-        terms = self.transforms.terms(rows, steps, size, grids=3)
-        return [lattice(size >> n).survival(self.transforms.stand_alone(part)) for n, part in enumerate(terms)]
+    def _survivals(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int, steepness: int) -> list[np.ndarray]:
+        terms = self.transforms.terms(rows, steps, size, 3, steepness)
+        return [
+            lattice(size >> n, steepness).survival(self.transforms.stand_alone(part)) for n, part in enumerate(terms)
+        ]
 
     def _solve(self, rows: Sequence[np.ndarray], levels: Sequence[float], label: str = "") -> Solution:
         transforms, order = self.transforms, np.argsort(levels)
         refinement = Refinement(
-            lambda some, steps, size: self._survivals([rows[row] for row in some], steps, size),
+            lambda some, *grid: self._survivals([rows[row] for row in some], *grid),
+            lambda row, step: transforms.unseen(rows[row], step),
             np.array([transforms.expected[row].sum() for row in rows]),
             np.array([transforms.chance_of_no_loss(row) for row in rows]),
             [levels[position] for position in order],
@@ -99,9 +102,9 @@ class Exact(Engine):
         everything, rows = transforms.members(self.everything), [transforms.members(group) for group in groups]
         total = self._solve([everything], all_levels.tolist())
         var, _, var_error, _ = total.measures[0]
-        without = self._after_swaps(everything, total, [(row, _NOTHING) for row in rows], all_levels, "Contributions")
-        incremental = np.maximum(var - without, 0.0)
-        error = np.where(incremental > 0, var_error + self.tolerance * without, var_error)
+        swaps = [(row, _NOTHING) for row in rows]
+        without, without_error = self._after_swaps(everything, total, swaps, all_levels, "Contributions")
+        incremental, error = np.maximum(var - without, 0.0), var_error + without_error
         shares, share_error = self._euler(tuple(levels))
         euler = np.array([shares[row].sum(axis=0) for row in rows])
         euler_error = np.fmin(share_error + self.tolerance * euler, euler)
@@ -111,7 +114,7 @@ class Exact(Engine):
         """VaR by swap and level, of `base` with the first group of each swap taken out and the second put in."""
         members = self.transforms.members
         pairs, everything = [(members(out), members(added)) for out, added in swaps], members(base)
-        return self._after_swaps(everything, self._solve([everything], levels), pairs, np.array(levels), "Variants")
+        return self._after_swaps(everything, self._solve([everything], levels), pairs, np.array(levels), "Variants")[0]
 
     def _on_grids(self, members: np.ndarray, total: Solution, levels: np.ndarray) -> Iterator[_OnGrid]:
         grids = [Grid(*pair) for pair in zip(total.spans[0], total.sizes[0].tolist(), strict=True)]
@@ -123,7 +126,12 @@ class Exact(Engine):
 
     def _after_swaps(
         self, members: np.ndarray, total: Solution, swaps: Sequence[_Swap], levels: np.ndarray, label: str
-    ) -> np.ndarray:
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """VaR by swap and level, and its error."""
+
+        def rest(row: int) -> np.ndarray:
+            return np.append(members[~np.isin(members, swaps[row][0])], swaps[row][1])
+
         var, after = total.measures[0, 0], np.zeros((len(swaps), len(levels)))
         for grid, columns, whole, found in self._on_grids(members, total, levels):
             band, tails = Band(self.transforms, whole, grid), 1 - levels[columns]
@@ -139,16 +147,20 @@ class Exact(Engine):
                     _batches([swaps[row] for row in wide], grid.size),
                 )
                 falls[wide] = found.quantile - np.concatenate(list(on_threads(work, batches, label)))
+            if self.transforms.teeth:  # What is taken out may be all that smoothed a comb.
+                unseen = np.array([[self.transforms.unseen(rest(row), grid.step)] for row in range(len(swaps))])
+                falls[unseen > self.tolerance * var[columns]] = np.nan
             # Taking the difference on one grid cancels that grid's error.
             after[:, columns] = var[columns] - falls * grid.step
         unsure = ~(abs(var - after) <= _SMALL_CHANGE * var)
         unsure[[len(added) > 0 for _, added in swaps]] |= var == 0
-        again = np.flatnonzero(unsure.any(axis=1))
+        again, error = np.flatnonzero(unsure.any(axis=1)), np.maximum(self.tolerance * after, total.measures[0, 2])
         for start in range(0, len(again), 256):
             some = again[start : start + 256]
-            rest = [np.append(members[~np.isin(members, swaps[row][0])], swaps[row][1]) for row in some]
-            after[some] = np.where(unsure[some], self._solve(rest, levels.tolist()).measures[:, 0], after[some])
-        return after
+            solved = self._solve([rest(row) for row in some], levels.tolist()).measures
+            after[some] = np.where(unsure[some], solved[:, 0], after[some])
+            error[some] = np.where(unsure[some], solved[:, 2], error[some])
+        return after, error
 
     def _quantiles_after(self, whole: Terms, grid: Grid, tails: np.ndarray, swaps: Sequence[_Swap]) -> np.ndarray:
         (removed, added), steps = zip(*swaps, strict=True), np.full(len(swaps), grid.step)

@@ -6,10 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from graphrisk.distributions.table import LEAST_ERROR
+
 # Probability past the grid's end wraps around, damped by exp(-TILT). Undoing the tilt amplifies rounding, so only the
 # first USABLE part of the grid is read.
 TILT = 16.0
 USABLE = 0.75
+# Where the survival function is nearly flat, even that much wrap-around moves a quantile. A steep lattice has this many
+# times the tilt, and that much less of it is usable.
+STEEP = 2
 # Sharpened layers leave ripples at a few points below zero, which a survival array keeps in front of point 0.
 PAD = 32
 
@@ -17,15 +22,15 @@ PAD = 32
 class Lattice:
     """Transforms on a grid of `size` points, in units of its step, at the points z of a circle just inside 1."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, steepness: int = 1) -> None:
+        self.size, tilt = size, TILT * steepness
         self.points = np.arange(size, dtype=float)
         self.points[-1] = -1
-        self.tilt = np.exp(-TILT / size * self.points)
-        self.log_z = -(TILT + 2j * np.pi * np.arange(size // 2 + 1)) / size
+        self.tilt = np.exp(-tilt / size * self.points)
+        self.log_z = -(tilt + 2j * np.pi * np.arange(size // 2 + 1)) / size
         self.z_less_one = np.expm1(self.log_z)
         self.to_tail = -1 / self.z_less_one
-        self.untilt = np.exp(TILT / size * np.arange(-PAD, int(USABLE * size)))
+        self.untilt = np.exp(tilt / size * np.arange(-PAD, int(USABLE * size / steepness)))
 
     def shift(self, layers: np.ndarray) -> np.ndarray:
         """The transform of a severity, less 1."""
@@ -62,14 +67,14 @@ class Lattice:
         return (weights * self.to_tail)[:, None] * np.exp(-np.outer(self.log_z, points))
 
 
-@lru_cache(maxsize=12)
-def _small_lattice(size: int) -> Lattice:
-    return Lattice(size)
+@lru_cache(maxsize=16)
+def _small_lattice(size: int, steepness: int) -> Lattice:
+    return Lattice(size, steepness)
 
 
-def lattice(size: int) -> Lattice:
+def lattice(size: int, steepness: int = 1) -> Lattice:
     """The lattice of this size. Small ones are kept."""
-    return _small_lattice(size) if size <= 2**17 else Lattice(size)
+    return _small_lattice(size, steepness) if size <= 2**17 else Lattice(size, steepness)
 
 
 @njit(cache=True, nogil=True)
@@ -78,7 +83,15 @@ def _tail_transform(log_transform: np.ndarray, to_tail: np.ndarray) -> np.ndarra
     for row in range(len(result)):
         for k in range(len(to_tail)):
             exponent = log_transform[row, k]
-            result[row, k] = to_tail[k] * (1 - np.exp(exponent)) if exponent.real > -60 else to_tail[k]
+            if exponent.real < -60:
+                result[row, k] = to_tail[k]
+            elif abs(exponent.real) + abs(exponent.imag) < 0.02:  # 1 - exp would lose the digits of a rare loss.
+                series = 1 / 24 + exponent * (1 / 120 + exponent * (1 / 720 + exponent * (1 / 5040)))
+                result[row, k] = (
+                    -to_tail[k] * exponent * (1 + exponent * (0.5 + exponent * (1 / 6 + exponent * series)))
+                )
+            else:
+                result[row, k] = to_tail[k] * (1 - np.exp(exponent))
     return result
 
 
@@ -89,16 +102,17 @@ class Reading(NamedTuple):
     below: np.ndarray  # E[min(S, quantile)].
     doubt: np.ndarray  # How far the quantile may be off because the function is not smooth there, or is flat.
     point: np.ndarray  # The last grid point whose survival is above the tail, plus the linear share of the next step.
+    noise: np.ndarray  # The part of `doubt` that comes of flatness, and that no finer grid would lessen.
 
 
-def read(survival: np.ndarray, tails: np.ndarray) -> Reading:
+def read(survival: np.ndarray, tails: np.ndarray, steepness: int = 1) -> Reading:
     """Where each row of `survival` falls to each of `tails`, which are in descending order."""
-    return Reading(*_read(survival, tails))
+    return Reading(*_read(survival, tails, np.exp(-TILT * steepness)))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _read(survival: np.ndarray, tails: np.ndarray) -> np.ndarray:
-    result = np.full((4, len(survival), len(tails)), np.inf)
+def _read(survival: np.ndarray, tails: np.ndarray, wrapped: float) -> np.ndarray:
+    result = np.full((5, len(survival), len(tails)), np.inf)
     for row in range(len(survival)):
         values = survival[row]
         # Search from the far end: ripples near zero may dip under a tail that the function has not truly reached.
@@ -117,9 +131,11 @@ def _read(survival: np.ndarray, tails: np.ndarray) -> np.ndarray:
             if roughness < 0.1 and abs(after - before) < mass:
                 for _ in range(4):  # Solve the cubic through the four nearest points.
                     t = linear + t * (1 - t) * ((2 - t) * (mass - before) + (1 + t) * (after - mass)) / (6 * mass)
-            noise = 1e-12 + np.exp(-TILT) * abs(values[-1])
+            rounding = 3e-17 * np.exp(TILT * USABLE * k / len(values)) * abs(values[PAD])
+            noise = rounding + LEAST_ERROR * tail + wrapped * abs(values[-1])
             result[0, row, level] = k - PAD + 0.5 + t
             result[1, row, level] = reached + (t - 0.5) * tail + (1 - roughness) * 0.5 * (t - 0.5) ** 2 * mass
-            result[2, row, level] = roughness + noise / mass
+            result[2, row, level] = 1.5 * roughness + noise / mass  # An atom is spread over two points.
             result[3, row, level] = k - PAD + linear
+            result[4, row, level] = noise / mass
     return result

@@ -147,6 +147,17 @@ def sharpened(layers: np.ndarray, areas: np.ndarray, window: int) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True)
+def limited_squares(packed: Packed, streams: np.ndarray, rates: np.ndarray, limit: float) -> float:
+    """The sum over the streams of rate x E[min(X / limit, 1)^2]."""
+    total = 0.0
+    for stream in streams:
+        own = limit / packed.scales[stream]
+        _, limited, area = _at(packed, stream, own)
+        total += rates[stream] * 2 * (limited - area / own) / own
+    return max(total, 0.0)
+
+
+@njit(cache=True, nogil=True)
 def rough_quantile(packed: Packed, streams: np.ndarray, rates: np.ndarray, tail: float) -> float:
     """Where to look for the quantile: the one large loss, plus the mean and three deviations of the smaller ones."""
     low, high = -500.0, 900.0
@@ -155,10 +166,8 @@ def rough_quantile(packed: Packed, streams: np.ndarray, rates: np.ndarray, tail:
         for stream in streams:
             above += rates[stream] * _at(packed, stream, 2.0**middle / packed.scales[stream])[0]
         low, high = (middle, high) if above > tail else (low, middle)
-    largest, mean, variance = 2.0**high, 0.0, 0.0
+    largest, mean = 2.0**high, 0.0
     for stream in streams:
         limit = largest / packed.scales[stream]
-        _, limited, area = _at(packed, stream, limit)
-        mean += rates[stream] * limited / limit
-        variance += rates[stream] * 2 * (limited - area / limit) / limit
-    return largest * (1 + mean + 3 * np.sqrt(max(variance, 0.0)))
+        mean += rates[stream] * _at(packed, stream, limit)[1] / limit
+    return largest * (1 + mean + 3 * np.sqrt(limited_squares(packed, streams, rates, largest)))

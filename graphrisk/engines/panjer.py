@@ -22,9 +22,14 @@ class Panjer(Exact):
     name = "panjer"
     largest_grid = 2**16
 
-    def _survivals(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int) -> list[np.ndarray]:
+    def _survivals(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int, steepness: int) -> list[np.ndarray]:
         return [
-            np.array([self._survival(row, step * 2**n, size >> n) for row, step in zip(rows, steps, strict=True)])
+            np.array(
+                [
+                    self._survival(row, step * 2**n, (size >> n) // steepness)
+                    for row, step in zip(rows, steps, strict=True)
+                ]
+            )
             for n in range(3)
         ]
 

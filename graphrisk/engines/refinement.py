@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphrisk.engines.lattice import USABLE, read
+from graphrisk.engines.lattice import STEEP, USABLE, read
 from graphrisk.parallel import on_threads
 
 SMALLEST_GRID = 1024
@@ -22,14 +22,17 @@ _TABLE_ERROR = 2e-7  # Relative: the survival tables, and rounding.
 class Grid(NamedTuple):
     span: float
     size: int
+    steepness: int = 1
 
     @property
     def step(self) -> float:
         return self.span / self.size
 
 
-# For some rows, their steps and a size: the survival arrays on that grid, and with twice and four times the step.
-Survivals = Callable[[list[int], np.ndarray, int], Sequence[np.ndarray]]
+# For some rows, their steps, a size and a steepness: the survival arrays with once, twice and four times the step.
+Survivals = Callable[[list[int], np.ndarray, int, int], Sequence[np.ndarray]]
+# For a row and a step: the error in its quantiles that comparing those three cannot show.
+Unseen = Callable[[int, float], float]
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,15 @@ class Refinement:
     """Solves many rows at once. `means` and `at_zero`, P(S = 0), are known exactly for each."""
 
     def __init__(
-        self, survivals: Survivals, means: np.ndarray, at_zero: np.ndarray, levels: Sequence[float], tolerance: float
+        self,
+        survivals: Survivals,
+        unseen: Unseen,
+        means: np.ndarray,
+        at_zero: np.ndarray,
+        levels: Sequence[float],
+        tolerance: float,
     ) -> None:
-        self.survivals, self.means, self.tolerance = survivals, means, tolerance
+        self.survivals, self.unseen, self.means, self.tolerance = survivals, unseen, means, tolerance
         self.tails = 1 - np.asarray(levels)
         self.pending = at_zero[:, None] < np.asarray(levels)
         shape = self.pending.shape
@@ -68,10 +77,10 @@ class Refinement:
         for _ in range(_MOST_ROUNDS):
             by_size = defaultdict(list)
             for row, grid in grids.items():
-                by_size[grid.size].append((row, grid))
+                by_size[grid.size, grid.steepness].append((row, grid))
             batches = [
                 items[start : start + count]
-                for size, items in by_size.items()
+                for (size, _), items in by_size.items()
                 for count in [max(1, POINTS_AT_ONCE // size)]
                 for start in range(0, len(items), count)
             ]
@@ -81,10 +90,10 @@ class Refinement:
         return self.best
 
     def _attempt(self, batch: list[tuple[int, Grid]]) -> list[tuple[int, Grid]]:
-        rows, size = [row for row, _ in batch], batch[0][1].size
+        rows, (_, size, steepness) = [row for row, _ in batch], batch[0][1]
         steps = np.array([grid.step for _, grid in batch])
         with np.errstate(all="ignore"):  # Quantiles past the grid, and infinite means, pass through as inf and NaN.
-            measures = self._measures(self.survivals(rows, steps, size), steps[:, None], self.means[rows, None])
+            measures, noise = self._measures(rows, steps, size, steepness)
             relative = measures[:, 2] / abs(measures[:, 0])
             relative = np.where(
                 np.isinf(self.means[rows, None]), relative, np.maximum(relative, measures[:, 3] / measures[:, 1])
@@ -99,13 +108,16 @@ class Refinement:
         pending &= relative > self.tolerance
         self.pending[rows] = pending
         moves = [
-            (rows[at], self._next(*batch[at], measures[at, 0], relative[at]))
+            (rows[at], self._next(*batch[at], measures[at, 0], relative[at], noise[at]))
             for at in np.flatnonzero(pending.any(axis=1))
         ]
         return [(row, grid) for row, grid in moves if grid]
 
-    def _measures(self, survivals: Sequence[np.ndarray], steps: np.ndarray, means: np.ndarray) -> np.ndarray:
-        readings = [read(survival, self.tails) for survival in survivals]
+    def _measures(self, rows: list[int], steps: np.ndarray, size: int, steepness: int) -> tuple[np.ndarray, np.ndarray]:
+        """The measures as a `Solution` holds them, and the relative error in VaR that no finer grid would lessen."""
+        readings = [read(survival, self.tails, steepness) for survival in self.survivals(rows, steps, size, steepness)]
+        unseen = np.array([[self.unseen(row, step)] for row, step in zip(rows, steps.tolist(), strict=True)])
+        steps, means = steps[:, None], self.means[rows, None]
         widths = steps * np.array([1.0, 2.0, 4.0])[:, None, None]
         var = widths * [reading.quantile for reading in readings]
         cvar = var + (means - widths * [reading.below for reading in readings]) / self.tails
@@ -114,26 +126,36 @@ class Refinement:
         both = np.array([var, cvar])
         errors = np.maximum(2 * abs(both[:, 0] - both[:, 1]), abs(both[:, 1] - both[:, 2]))
         errors += _TABLE_ERROR * abs(both[:, 0])
-        errors[0] += steps * readings[0].doubt
-        errors[1] += steps * np.minimum(readings[0].doubt, 1.0) ** 2
-        return np.concatenate([both[:, 0], errors]).transpose(1, 0, 2)
+        errors[0] += steps * readings[0].doubt + unseen
+        errors[1] += steps * np.minimum(readings[0].doubt, 1.0) ** 2 + unseen
+        return np.concatenate([both[:, 0], errors]).transpose(1, 0, 2), readings[0].noise / readings[0].quantile
 
-    def _next(self, row: int, grid: Grid, quantiles: np.ndarray, relative: np.ndarray) -> Grid | None:
+    def _next(
+        self, row: int, grid: Grid, quantiles: np.ndarray, relative: np.ndarray, noise: np.ndarray
+    ) -> Grid | None:
         pending = self.pending[row]
         while pending.any():
             top = np.flatnonzero(pending)[-1]
             if not math.isfinite(quantiles[top]):
-                self.least[row, top] = 0.9 * USABLE * grid.span
-                return Grid(3 * grid.span, grid.size) if grid.span < 1e250 else None
+                self.least[row, top] = 0.9 * USABLE * grid.span / grid.steepness
+                return grid._replace(span=3 * grid.span) if grid.span < 1e250 else None
             highest = max(quantiles[top] + 4 * grid.step, self.least[row, top])
             span = _HEADROOM * highest
-            if span < grid.span / 16:
+            if span < grid.span / grid.steepness / 16:
                 return Grid(span, SMALLEST_GRID) if span > 1e-140 else None
+            steepness = STEEP if noise[top] > self.tolerance / 4 else grid.steepness
+            if steepness > 1:
+                span *= 1.5 * steepness  # The further headroom lessens rounding as well.
+                if grid.steepness == 1:
+                    return Grid(span, min(2 * grid.size, self.largest), steepness)
             band = pending & (quantiles >= min(quantiles[top], highest / _BAND))
             excess = min(relative[band].max() / self.tolerance, 1e6)
             step = grid.step / min(max(1.2 * math.sqrt(excess), 1.4), 12.0)
             size = min(max(2 ** math.ceil(math.log2(span / step)), SMALLEST_GRID), self.largest)
-            if span / size < grid.step / 1.2:
-                return Grid(span, size)
-            pending[top] = False  # No finer grid is allowed: this level keeps its best figure, and its error.
+            hopeless = noise[top] > max(self.tolerance, relative[top] / 2) and span > grid.span / 1.5
+            if span / size < grid.step / 1.2 and not hopeless:
+                return Grid(span, size, steepness)
+            pending[top] = (
+                False  # No finer grid is allowed, or of use: this level keeps its best figure, and its error.
+            )
         return None

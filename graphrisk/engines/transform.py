@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphrisk.distributions.comb import Combs, combs_of
 from graphrisk.distributions.frequency import Poisson, log_thinned
 from graphrisk.engines.base import Group
 from graphrisk.engines.lattice import Lattice, lattice
-from graphrisk.engines.layers import WINDOW, coarsened, layers_of, pack, sharpened
+from graphrisk.engines.layers import WINDOW, coarsened, layers_of, limited_squares, pack, sharpened
 from graphrisk.engines.refinement import POINTS_AT_ONCE
 from graphrisk.portfolio import Portfolio
 
@@ -19,6 +20,15 @@ class Terms(NamedTuple):
 
     own: np.ndarray  # By row: of the cells' own events.
     hits: dict[tuple[int, int], np.ndarray]  # By row and shock: of what one occurrence of the shock costs the group.
+
+
+class _Teeth(NamedTuple):
+    """The combs in a year of one stream's losses."""
+
+    periods: np.ndarray
+    heights: np.ndarray  # From 0 for a smooth distribution to 1 for a staircase.
+    top: float
+    count: float  # Of losses in a bad year.
 
 
 class Transforms:
@@ -32,6 +42,32 @@ class Transforms:
         self.expected = self.rates * np.where(self.rates > 0, self.packed.means, 0.0)
         # Poisson cells merge before any transform is taken. The others need one each.
         self.merges = np.array([stream.shock < 0 and isinstance(stream.frequency, Poisson) for stream in self.streams])
+        firsts = self.packed.first.tolist()
+        shapes = dict(zip(firsts, self.streams, strict=True))
+        combs = {first: combs_of(stream.severity.standard()[0]) for first, stream in shapes.items()}
+        self.teeth = {n: self._teeth(n, found) for n, first in enumerate(firsts) if (found := combs[first])}
+
+    def _teeth(self, index: int, combs: Combs) -> "_Teeth":
+        stream, scale = self.streams[index], self.packed.scales[index]
+        heights = np.exp(stream.frequency.log_pgf(-stream.probability * np.minimum(combs.fading, 1.0)))
+        # The hits of one shock come together, and so act as one larger loss.
+        together = len(self.portfolio.shocks[stream.shock].hits) if stream.shock >= 0 else 1
+        count = stream.rate + 3 * np.sqrt(stream.probability * stream.frequency.variance)
+        return _Teeth(together * scale * combs.periods, heights, together * scale * combs.top, count)
+
+    def unseen(self, members: np.ndarray, step: float) -> float:
+        """How far a quantile may be off because a grid of this step blurs a comb in the distribution."""
+        toothed = [index for index in members.tolist() if index in self.teeth] if self.teeth else []
+        if not toothed:
+            return 0.0
+        periods, heights, tops, counts = map(np.hstack, zip(*(self.teeth[index] for index in toothed), strict=True))
+        # Each loss is moved by up to a step. Those far smaller than a period are moved by far less.
+        blur = step / 2 * np.sqrt(1 + np.minimum(counts.sum(), counts @ tops**2 / periods**2))
+        # Smooth losses fill the gaps between the teeth. Three tenths is less than any smooth shape manages.
+        smooth = members[self.merges[members] & ~np.isin(members, toothed)]
+        octaves, which = np.unique(np.exp2(np.ceil(np.log2(periods))), return_inverse=True)
+        filled = np.array([limited_squares(self.packed, smooth, self.rates, octave / 2) for octave in octaves])
+        return float((heights * np.exp(-0.3 * filled[which]) * np.minimum(0.55 * periods, blur)).max())
 
     def members(self, group: Group) -> np.ndarray:
         """The streams of a group that can cause a loss."""
@@ -67,12 +103,14 @@ class Transforms:
             ones = np.ones(len(batch))
             yield batch, *layers_of(self.packed, batch, ones, np.arange(len(batch) + 1), step * ones, size)
 
-    def terms(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int, grids: int = 1) -> list[Terms]:
+    def terms(
+        self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int, grids: int = 1, steepness: int = 1
+    ) -> list[Terms]:
         """The terms of each row of streams, on the grid and on `grids` - 1 ever coarser ones."""
-        result = [Terms(own, {}) for own in _shifts(*self.merged_layers(rows, steps, size), grids)]
+        result = [Terms(own, {}) for own in _shifts(*self.merged_layers(rows, steps, size), grids, steepness)]
         for row, members in enumerate(rows):
             for batch, layers, areas in self.single_layers(members[~self.merges[members]], steps[row], size):
-                for terms, shifts in zip(result, _shifts(layers, areas, grids), strict=True):
+                for terms, shifts in zip(result, _shifts(layers, areas, grids, steepness), strict=True):
                     for index, shift in zip(batch, shifts, strict=True):
                         stream = self.streams[index]
                         if stream.shock < 0:
@@ -144,8 +182,8 @@ class Transforms:
         return slope * stream.frequency.log_pgf_slope(shift)
 
 
-def _shifts(layers: np.ndarray, areas: np.ndarray, grids: int) -> Iterator[np.ndarray]:
+def _shifts(layers: np.ndarray, areas: np.ndarray, grids: int, steepness: int) -> Iterator[np.ndarray]:
     for halvings in range(grids):
         if halvings:
             layers, areas = coarsened(layers, areas)
-        yield lattice(layers.shape[1]).shift(sharpened(layers, areas, WINDOW >> halvings))
+        yield lattice(layers.shape[1], steepness).shift(sharpened(layers, areas, WINDOW >> halvings))
