@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint benchmarks picture
 
 demo: .venv/installed
 	$(BIN)/graphrisk demo
@@ -14,6 +14,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmarks: .venv/installed-dev
+	$(BIN)/python -m benchmarks
+
+picture: .venv/installed-dev
+	$(BIN)/python docs/images/make_picture.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
