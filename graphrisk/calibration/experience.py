@@ -54,9 +54,10 @@ def truncation_doubts(history: LossHistory, calibrated: bool, credibility: bool)
     """The calibration and the blend take the history as complete, which under a collection threshold it is not."""
     if not history.collection_threshold or not (calibrated or credibility):
         return []
-    effects = ["the shared severity is that of recorded losses"] * calibrated
-    effects += ["credibility counts only recorded losses"] * credibility
+    effects = ["the shared severity lacks the small losses"] * calibrated
+    effects += ["credibility counts too few losses"] * credibility
     return [
         f"Losses were recorded only from {number(history.collection_threshold)} up, so {' and '.join(effects)}. "
-        "The figures are biased unless the assessed frequencies leave out the smaller losses too."
+        "The figures are biased unless the assessed frequencies leave out the smaller losses too: ask the assessors "
+        "to count only losses of that size."
     ]

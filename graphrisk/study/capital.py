@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from graphrisk.calibration.experience import truncation_doubts
 from graphrisk.capital.backtest import backtest
 from graphrisk.capital.basel import basel_three, basel_two
 from graphrisk.capital.coincidence import coincidence
@@ -66,7 +65,6 @@ class Capital:
             )
             found["basel"] = self._basel(regulatory["gross"]["var"][CAPITAL_LEVEL])
         if model.study.history:
-            model.warnings += truncation_doubts(model.study.history, bool(model.fit), bool(settings.credibility))
             found["backtest"] = self._backtest()
         return {key: part for key, part in (found | self._dependence(engines)).items() if part}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphrisk.analysis.model_risk import review
 from graphrisk.calibration.allocation import OWN_SEVERITY, Allocation, allocate
-from graphrisk.calibration.experience import blended
+from graphrisk.calibration.experience import blended, truncation_doubts
 from graphrisk.calibration.normalised import DEFAULT_SHAPE, FEWEST_LOSSES, Calibrated, calibrate, is_enough, resampled
 from graphrisk.calibration.register import Entry, pooled
 from graphrisk.distributions.mapping import as_mapping
@@ -49,6 +49,8 @@ class Model:
             raise refusal(f"no cell could be fitted. {doubts[-1]}", "Group by fewer tags.", study.document.place("fit"))
         self.fit = self._fit(1.0)
         self.normalised = self._severity(self.fit)
+        if study.history:
+            self.warnings += truncation_doubts(study.history, bool(self.fit), bool(self.settings.credibility))
         self.shocks = list(study.shocks)
         if self.settings.shocks and (self.entries or self.cells):
             sizeless = {entry.id for entry in self.entries if not (entry.max_loss or entry.severity)}

@@ -65,4 +65,4 @@ def test_credibility_needs_to_know_how_long_losses_were_recorded(study):
 def test_a_history_with_a_collection_threshold_is_not_blended_silently(study):
     losses = {"file": "l.csv", "period_years": 3, "collection_threshold": 10}
     results = graphrisk.run(study, engine="exact", losses=losses, credibility={"prior_years": 2})
-    assert any("credibility counts only recorded losses" in text for text in results.warnings)
+    assert any("credibility counts too few losses" in text for text in results.warnings)
