@@ -10,6 +10,7 @@ import numpy as np
 import graphrisk as gr
 from benchmarks.environment import ROOT, Peers
 from benchmarks.timing import seconds
+from graphrisk.distributions.severity import table_of
 from graphrisk.engines.exact import DEFAULT_TOLERANCE, Exact
 
 LEVEL = 0.999
@@ -18,6 +19,7 @@ _REFERENCE_POINTS = 2**21
 
 
 def _engine(cells: Sequence[Numbers]) -> Exact:
+    table_of.cache_clear()  # The peers keep nothing between runs either.
     return Exact(gr.Portfolio(gr.Cell(f"u{n}", rate, gr.Lognormal(*shape)) for n, (rate, *shape) in enumerate(cells)))
 
 

@@ -19,6 +19,7 @@ import gemact
 import lossmodels
 import numpy as np
 import twiggy
+from gemact.calculators import LossModelCalculator
 from lossmodels.aggregate import CollectiveRiskModel, fft_aggregate_poisson
 
 from benchmarks.timing import seconds
@@ -42,21 +43,20 @@ def _aggregate(cell: Cell, grid: Grid) -> np.ndarray:
     return np.asarray(model.agg_density)
 
 
-def _gemact_model(cell: Cell, **settings: Any) -> Any:
+def _gemact_parts(cell: Cell) -> tuple[Any, Any]:
     rate, mu, sigma = cell
-    return gemact.LossModel(
-        gemact.Severity("lognormal", {"shape": sigma, "scale": math.exp(mu)}),
-        gemact.Frequency("poisson", {"mu": rate}),
-        **settings,
-    )
+    severity = gemact.Severity("lognormal", {"shape": sigma, "scale": math.exp(mu)})
+    return severity, gemact.Frequency("poisson", {"mu": rate})
 
 
 def _gemact(cell: Cell, grid: Grid) -> np.ndarray:
-    sizes = {"n_aggr_dist_nodes": grid.points, "n_sev_discr_nodes": grid.points, "sev_discr_step": grid.step}
-    found = _gemact_model(cell, aggr_loss_dist_method="fft", tilt=grid.wide, **sizes).dist[0]
-    masses = np.zeros(grid.points)
-    masses[np.rint(found.nodes / grid.step).astype(int)] = np.diff(found.cumprobs, prepend=0)
-    return masses
+    """Its calculator is called directly: that is quicker than `LossModel`, which also refuses the busiest cell."""
+    severity, frequency = _gemact_parts(cell)
+    masses = severity.discretize("localmoments", grid.points, grid.step, 0)
+    found = LossModelCalculator.fast_fourier_transform(
+        masses, frequency, grid.points, grid.step, grid.wide, 12 / grid.points
+    )
+    return np.diff(found["cdf"], prepend=0)
 
 
 def _lossmodels(cell: Cell, grid: Grid) -> np.ndarray:
@@ -126,7 +126,7 @@ def simulated(cell: Cell, years: int) -> dict[str, float]:
     rate, mu, sigma = cell
     model = CollectiveRiskModel(lossmodels.Poisson(rate), lossmodels.Lognormal(mu, sigma))
     return {
-        "gemact": seconds(lambda: _gemact_model(cell, aggr_loss_dist_method="mc", n_sim=years, random_state=1)),
+        "gemact": seconds(lambda: gemact.LossModel(*_gemact_parts(cell), aggr_loss_dist_method="mc", n_sim=years)),
         "lossmodels": seconds(lambda: model.sample(years, rng=1)),
     }
 
