@@ -8,7 +8,7 @@ from typing import Any
 from graphrisk.analysis.comparison import effects_by, padded, with_interaction
 from graphrisk.engines.base import Figures, checked_levels, headline_level
 from graphrisk.engines.exact import Exact
-from graphrisk.errors import refusal
+from graphrisk.errors import Place, refusal
 from graphrisk.portfolio import Portfolio
 from graphrisk.study.load import STUDY_FILE
 from graphrisk.study.model import Model
@@ -51,9 +51,8 @@ def compare(before: Source | Results, after: Source | Results, *, level: float |
     """
     (old, old_files), (new, new_files) = _side(before), _side(after)
     if old["unit"] != new["unit"] or (old["currency"] and new["currency"] and old["currency"] != new["currency"]):
-        raise refusal(
-            f"one side is in {unit_of(old)} and the other in {unit_of(new)}.", "Bring both to one currency and unit."
-        )
+        message = f"one side is in {unit_of(old)} and the other in {unit_of(new)}."
+        raise refusal(message, "Bring both to one currency and unit.", Place(str(new_files[0]) if new_files else None))
     (at,), warnings = checked_levels([headline_level(new["levels"]) if level is None else level]), list[str]()
 
     def total(portfolio: Portfolio) -> Figures:
