@@ -47,6 +47,7 @@ class Exact(Engine):
         require("tolerance", tolerance, 1e-6, 0.1)
         self.tolerance = tolerance
         self.transforms = Transforms(portfolio)
+        self._totals: dict[tuple[bytes, tuple[float, ...]], Solution] = {}
         self._allocations: dict[tuple[float, ...], tuple[np.ndarray, np.ndarray]] = {}
 
     def figures(self, groups: Sequence[Group], levels: Sequence[float]) -> list[Figures]:
@@ -76,6 +77,12 @@ class Exact(Engine):
         ]
 
     def _solve(self, rows: Sequence[np.ndarray], levels: Sequence[float], label: str = "") -> Solution:
+        if len(rows) != 1:
+            return self._refined(rows, levels, label)
+        key = rows[0].tobytes(), tuple(levels)  # Figures, contributions and Euler's allocation all ask for the total.
+        return self._totals.get(key) or self._totals.setdefault(key, self._refined(rows, levels, label))
+
+    def _refined(self, rows: Sequence[np.ndarray], levels: Sequence[float], label: str) -> Solution:
         transforms, order = self.transforms, np.argsort(levels)
         refinement = Refinement(
             lambda some, *grid: self._survivals([rows[row] for row in some], *grid),

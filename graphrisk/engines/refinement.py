@@ -125,9 +125,9 @@ class Refinement:
         # smaller than a step, hence the margin. The third grid guards against two that agree by chance.
         both = np.array([var, cvar])
         errors = np.maximum(2 * abs(both[:, 0] - both[:, 1]), abs(both[:, 1] - both[:, 2]))
-        errors += _TABLE_ERROR * abs(both[:, 0])
-        errors[0] += steps * readings[0].doubt + unseen
-        errors[1] += steps * np.minimum(readings[0].doubt, 1.0) ** 2 + unseen
+        errors += _TABLE_ERROR * abs(both[:, 0]) + steps * readings[0].doubt + unseen
+        # Where the whole distribution is a few steps wide, CVaR is as far off as VaR, however well its grids agree.
+        errors[1] = np.maximum(errors[1], errors[0])
         return np.concatenate([both[:, 0], errors]).transpose(1, 0, 2), readings[0].noise / readings[0].quantile
 
     def _next(

@@ -61,8 +61,9 @@ class Transforms:
         if not toothed:
             return 0.0
         periods, heights, tops, counts = map(np.hstack, zip(*(self.teeth[index] for index in toothed), strict=True))
-        # Each loss is moved by up to a step. Those far smaller than a period are moved by far less.
-        blur = step / 2 * np.sqrt(1 + np.minimum(counts.sum(), counts @ tops**2 / periods**2))
+        # The grid adds a variance of step^2 / 6 to a loss, and this is three deviations of the sum. Losses far
+        # smaller than a period are sharpened, and count for less.
+        blur = step * np.sqrt(0.25 + 1.5 * np.minimum(counts.sum(), counts @ tops**2 / periods**2))
         # Smooth losses fill the gaps between the teeth. Three tenths is less than any smooth shape manages.
         smooth = members[self.merges[members] & ~np.isin(members, toothed)]
         octaves, which = np.unique(np.exp2(np.ceil(np.log2(periods))), return_inverse=True)

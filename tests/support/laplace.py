@@ -75,7 +75,7 @@ def _beta(a, b, fineness):
         result[slow] = np.expm1(-np.outer(s[slow], nodes)) @ (weights / weights.sum())
         fast = s[~slow]
         first, second = (
-            t**-p * ((1 - np.outer(1 / t, u)) ** (q - 1) @ w)
+            np.exp(-p * np.log(t)) * ((1 - np.outer(1 / t, u)) ** (q - 1) @ w)
             for t, (p, q, u, w) in zip((fast, -fast), ends, strict=True)
         )
         result[~slow] = (first + np.exp(-fast) * second) / special.beta(a, b) - 1

@@ -69,7 +69,8 @@ def by_whole_numbers(portfolio, level):
     """Losses that are whole numbers convolve without any discretisation. The settings differ in their reach."""
     streams = portfolio.streams
     mean = sum(s.rate * np.mean(s.severity.losses) for s in streams)
-    spread = sum(max(s.severity.losses) * (1 + math.sqrt(s.rate + s.frequency.variance)) for s in streams)
+    counts = [2 + math.sqrt(s.rate + s.frequency.variance) + s.frequency.variance / s.rate for s in streams]
+    spread = np.dot(counts, [max(s.severity.losses) for s in streams])
 
     def measures(deviations):
         size = fft.next_fast_len(int(mean + deviations * spread), real=True)
@@ -95,7 +96,8 @@ class _Series:
     def __init__(self, portfolio, centre, terms, damping=20.0, fineness=6.0):
         k = np.arange(terms)
         self.s = (damping / 2 + 1j * np.pi * k) / centre
-        self.centre, self.mean = centre, sum(s.rate * law(s.severity, fineness).mean for s in portfolio.streams)
+        self.centre, self.damping = centre, damping
+        self.mean = sum(s.rate * law(s.severity, fineness).mean for s in portfolio.streams)
         logs = log_transform(portfolio, lambda severity: law(severity, fineness).shift(self.s))
         self.transform = -special.expm1(logs) / self.s
         self.window = np.where(k, 1, 0.5) * special.erfc(12 * (k / terms - 0.5)) / 2 / centre
@@ -106,11 +108,16 @@ class _Series:
     def sf(self, amount):
         return self._inverse(self.transform, amount)
 
-    def measures(self, tail):
+    def measures(self, tail, further):
+        """`further` is a rough series at three times the centre. It takes the aliased part out again."""
+
+        def excess(amount):
+            return self.sf(amount) - math.exp(-self.damping) * further.sf(amount + 2 * self.centre) - tail
+
         low, high = 0.6 * self.centre, 1.3 * self.centre
-        if not self.sf(low) > tail > self.sf(high):
+        if not excess(low) > 0 > excess(high):
             return math.nan, math.nan
-        var = brentq(lambda amount: self.sf(amount) - tail, low, high, xtol=1e-12 * low)
+        var = brentq(excess, low, high, xtol=1e-12 * low)
         if math.isinf(self.mean):
             return var, math.inf
         return var, var + self._inverse((self.mean - self.transform) / self.s, var) / tail
@@ -147,9 +154,10 @@ def by_inversion(portfolio, level):
         return Truth.of(*((0.0, mean / tail) for mean in means))
     centre = _locate(portfolio, tail)
     terms, best = _fewest_terms(portfolio, centre), Truth(math.nan, math.nan, math.inf)
-    before, settings = (math.nan, math.nan), [(19.0, 6.0), (20.5, 7.0)]
+    before, settings = (math.nan, math.nan), [(17.5, 6.0), (19.0, 7.0)]
+    further = _Series(portfolio, 3 * centre, 128)
     while terms <= _MOST_TERMS and best.doubt > _SETTLED:
-        found = _Series(portfolio, centre, terms, *settings[0]).measures(tail)
+        found = _Series(portfolio, centre, terms, *settings[0]).measures(tail, further)
         if (latest := Truth.of(before, found)).doubt < best.doubt:
             best = latest
         elif best.doubt <= TRUSTED:  # What is left is rounding.

@@ -71,7 +71,9 @@ class Draw:
 
     def narrow(self, amount):
         spread = self.between(1e-3, 0.2)
-        return Gamma(spread**-2, amount * spread**2) if self.rng.random() < 0.6 else Lognormal(math.log(amount), spread)
+        if self.rng.random() < 0.4 or spread < 0.005:  # Only gamma has a reference for the sharpest combs.
+            return Gamma(spread**-2, amount * spread**2)
+        return Lognormal(math.log(amount), spread)
 
     def severity(self, amount):
         families = [self.lognormal] * 3 + [self.gpd] * 2
