@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from graphrisk import limits
 from graphrisk.errors import InputError, raise_if_any
 from graphrisk.evidence.conversion import Conversion, conversion_factors
 from graphrisk.evidence.period import Period, period_of
@@ -20,7 +21,7 @@ from graphrisk.formatting import counted, listed
 from graphrisk.reading.amounts import is_amount, read_amounts
 from graphrisk.reading.dates import is_date, read_dates
 from graphrisk.reading.roles import Role, column_named, header_key
-from graphrisk.reading.schema import Count, Name, NonNegative, Positive, checked
+from graphrisk.reading.schema import Count, Name, NonNegative, Number, checked
 from graphrisk.reading.table import Table, TableFile, read_table
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy, usual_cause
 
@@ -57,7 +58,7 @@ class LossFile(TableFile, Conversion):
     """Take recoveries off the amounts."""
     collection_threshold: NonNegative | None = None
     """Losses were recorded from this amount up. Smaller ones in the file are left out."""
-    period_years: Positive | None = None
+    period_years: Annotated[Number, Field(ge=0.001, le=limits.RECORDED_YEARS)] | None = None
     """How long losses were recorded. By default the span of the dates."""
     from_year: Annotated[Count, Field(ge=1800, le=2199)] | None = None
     """Leave out the years before this one, in which the recording was still thin."""

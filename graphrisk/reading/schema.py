@@ -44,6 +44,12 @@ def _spelt_number(text: str) -> float:
     return parse_amount(text)
 
 
+def _read_divisor(value: Any) -> float:
+    if 0 < (number := read_number(value)) < 1e-100:
+        raise refusal(f"{_shown(value)} is too small to compute with.", "Give at least 1e-100.")
+    return number
+
+
 def _read_count(value: Any) -> int:
     number = read_number(value)
     if number != int(number):
@@ -86,7 +92,7 @@ def _distinct_ids(items: tuple[Any, ...]) -> tuple[Any, ...]:
 # The bounds stand before the reader, so that they apply to its result and show in the JSON Schema.
 Number = Annotated[float, BeforeValidator(read_number)]
 NonNegative = Annotated[float, Field(ge=0, le=1e100), BeforeValidator(read_number)]
-Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(read_number)]
+Positive = Annotated[float, Field(gt=0, le=1e100), BeforeValidator(_read_divisor)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(read_number)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_read_count)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_read_name)]

@@ -64,7 +64,7 @@ class _AsRead(GenerateJsonSchema):
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
         inner, reader = self.generate_inner(schema["schema"]), _reader(schema)
         also = {
-            **dict.fromkeys(("read_number", "_read_count"), _SPELT_NUMBER),
+            **dict.fromkeys(("read_number", "_read_divisor", "_read_count"), _SPELT_NUMBER),
             **dict.fromkeys(("_bounds", "_by_year", "_as_indicator"), _NUMBER),
             "_read_name": {"type": ["number", "boolean"]},
             "_read_flag": {"enum": ["yes", "no", "on", "off"]},

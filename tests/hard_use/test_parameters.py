@@ -16,7 +16,6 @@ from graphrisk.workflow.model import Workflow
 from tests.hard_use.damage import SAMPLES, changed, part, paths, sample
 from tests.support.setting import refused
 
-
 MAY_BE_NEGATIVE = {"mu", "xi", "people_revenue", "revenues", "gross_income"}
 
 
@@ -62,6 +61,13 @@ def test_every_numeric_option(command, small, monkeypatch, line):
     for value in ("nan", "inf", "-3"):
         printed = command(*words, "--json", f"{option}={value}", exits=2).err
         assert value in printed or f"Invalid value for '{option}'" in printed
+
+
+@pytest.mark.parametrize(
+    "options", [{"period_years": "1e15"}, {"period_years": "1e-320"}, {"price_index": {2020: "1e-320"}}]
+)
+def test_finite_numbers_that_are_too_extreme(options):
+    assert '"1e' in refused(graphrisk.read_losses, SAMPLES / "losses.csv", **options)
 
 
 GOOD = {
