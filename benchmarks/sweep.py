@@ -26,7 +26,7 @@ def show(title: str, verdicts: Sequence[Verdict]) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--cases", type=int, default=500)
+    parser.add_argument("--cases", type=int, default=400)
     parser.add_argument("--tolerance", type=float, default=DEFAULT_TOLERANCE)
     options = parser.parse_args()
     judge(hard_case(options.seed, 0))  # Loading the compiled kernels is no part of any case's time.

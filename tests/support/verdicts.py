@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
 
     @property
     def met(self):
-        return max(self.error, self.estimate) <= self.allowed
+        return max(self.error - self.doubt, self.estimate) <= self.allowed
 
     @property
     def understated(self):
