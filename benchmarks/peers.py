@@ -31,7 +31,7 @@ _PATIENCE = 200  # Seconds of searching. A peer that is not accurate by then is 
 class Grid(NamedTuple):
     points: int
     step: float
-    wide: bool  # The peer's own guard against wrap-around: padding, or tilting.
+    thorough: bool  # The peer's dearer way: padding against wrap-around, or a discretisation that keeps the mean.
 
 
 def _aggregate(cell: Cell, grid: Grid) -> np.ndarray:
@@ -39,7 +39,7 @@ def _aggregate(cell: Cell, grid: Grid) -> np.ndarray:
     model = aggregate.Aggregate(
         "cell", exp_en=rate, sev_name="lognorm", sev_a=sigma, sev_scale=math.exp(mu), freq_name="poisson"
     )
-    model.update_work(grid.step * np.arange(grid.points), padding=int(grid.wide), normalize=False)
+    model.update_work(grid.step * np.arange(grid.points), padding=int(grid.thorough), normalize=False)
     return np.asarray(model.agg_density)
 
 
@@ -52,9 +52,9 @@ def _gemact_parts(cell: Cell) -> tuple[Any, Any]:
 def _gemact(cell: Cell, grid: Grid) -> np.ndarray:
     """Its calculator is called directly: that is quicker than `LossModel`, which also refuses the busiest cell."""
     severity, frequency = _gemact_parts(cell)
-    masses = severity.discretize("localmoments", grid.points, grid.step, 0)
+    masses = severity.discretize("localmoments" if grid.thorough else "massdispersal", grid.points, grid.step, 0)
     found = LossModelCalculator.fast_fourier_transform(
-        masses, frequency, grid.points, grid.step, grid.wide, 12 / grid.points
+        masses, frequency, grid.points, grid.step, True, 12 / grid.points
     )
     return np.diff(found["cdf"], prepend=0)
 
@@ -64,7 +64,7 @@ def _lossmodels(cell: Cell, grid: Grid) -> np.ndarray:
     # Its own discretisation loops in Python, so it gets a vectorised one.
     edges = (np.arange(grid.points) + 0.5) * grid.step
     severity = np.diff(lossmodels.Lognormal(mu, sigma).cdf(edges), prepend=0, append=1)
-    size = grid.points * (4 if grid.wide else 1)
+    size = grid.points * (4 if grid.thorough else 1)
     return fft_aggregate_poisson(lossmodels.Poisson(rate), severity, size - 1, on_mass_loss="ignore")[: grid.points]
 
 
@@ -92,9 +92,9 @@ def leave_one_out(peer: Peer, cells: list[Cell], level: float, grid: Grid) -> np
 
 
 def _grids(points: int, reach: float) -> Iterator[Grid]:
-    for wide in (True, False):
+    for thorough in (True, False):
         for span in (1.1, 1.5, 3, 8):
-            yield Grid(points, span * reach / points, wide)
+            yield Grid(points, span * reach / points, thorough)
 
 
 def _best(work: Callable[[Grid], np.ndarray], job: dict[str, Any]) -> dict[str, Any]:
@@ -112,7 +112,7 @@ def _best(work: Callable[[Grid], np.ndarray], job: dict[str, Any]) -> dict[str, 
     for points in (2**power for power in range(13, 23)):
         grids = list(_grids(points, job["reach"]))
         # The first that is accurate will do among those that cost the same.
-        good = [next(filter(accurate, (g for g in grids if g.wide == wide)), None) for wide in (True, False)]
+        good = [next(filter(accurate, (g for g in grids if g.thorough == thorough)), None) for thorough in (True, False)]
         if times := {grid: seconds(partial(work, grid)) for grid in good if grid}:
             grid = min(times, key=times.__getitem__)
             return {"seconds": times[grid], "error": error(grid), "points": points}

@@ -13,12 +13,22 @@ from graphrisk.distributions.frequency import Frequency, Poisson
 from graphrisk.distributions.parameters import require
 from graphrisk.distributions.severity import Severity
 from graphrisk.errors import Problem, raise_if_any, refusal, suggest
+from graphrisk.formatting import counted
 
 STANDARD_TAGS = ("process", "factor", "event_type", "business_line", "cell")
 
 
-def _frequency(given: Frequency | float) -> Frequency:
+def _frequency(given: Frequency | float | str) -> Frequency:
+    if isinstance(given, str):
+        return Poisson(taxonomy.DEFAULT_TAXONOMY.rate(given))
     return given if isinstance(given, Frequency) else Poisson(given)
+
+
+def _factor(label: str | None) -> str | None:
+    """One of the usual factors, however it is spelt, or else the user's own."""
+    if not label or label in taxonomy.FACTORS:
+        return label
+    return next((name for name in taxonomy.FACTORS if taxonomy.spelling_key(name) == taxonomy.spelling_key(label)), label)
 
 
 def _severity(given: object) -> Severity:
@@ -38,7 +48,7 @@ def _severity(given: object) -> Severity:
 class Cell:
     """One source of losses: how many a year, how large each is, and the tags that it is grouped by.
 
-    A number as `frequency` is a Poisson rate, and `severity` may be a frozen scipy distribution.
+    A number or a class as `frequency` is a Poisson rate, and `severity` may be a frozen scipy distribution.
     The process defaults to the id, and the event type to the factor's.
     """
 
@@ -55,7 +65,7 @@ class Cell:
     def __init__(
         self,
         id: str,
-        frequency: Frequency | float,
+        frequency: Frequency | float | str,
         severity: Severity,
         *,
         process: str | None = None,
@@ -65,6 +75,7 @@ class Cell:
         business_line: str | None = None,
         tags: Mapping[str, str] | None = None,
     ) -> None:
+        factor = _factor(factor)
         self.__dict__.update(
             id=id,
             frequency=_frequency(frequency),
@@ -109,7 +120,7 @@ class Shock:
     frequency: Frequency
     hits: tuple[Hit, ...]
 
-    def __init__(self, id: str, frequency: Frequency | float, hits: Iterable[Hit]) -> None:
+    def __init__(self, id: str, frequency: Frequency | float | str, hits: Iterable[Hit]) -> None:
         self.__dict__.update(id=id, frequency=_frequency(frequency), hits=tuple(hits))
 
 
@@ -152,6 +163,9 @@ class Portfolio:
         if not ids:
             problems.append(Problem("the portfolio has no cells.", "Give at least one."))
         raise_if_any(problems)
+
+    def __repr__(self) -> str:
+        return f"<Portfolio of {counted(len(self.cells), 'cell')} and {counted(len(self.shocks), 'shock')}>"
 
     @cached_property
     def positions(self) -> dict[str, int]:

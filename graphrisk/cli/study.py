@@ -72,11 +72,11 @@ def run(
     with on_cluster(scheduler):
         results = run_study(study, engine=engine, years=years, seed=seed)
     lines = [results["name"], "", *(f"{heading}: {text}" for heading, text in sentences(results))]
-    deliver(results, as_json, out or (None if as_json else study.folder / "results"), ["total"], lines)
+    deliver(results, as_json, out or (None if as_json else study.folder / "results"), ["total", "scenarios"], lines)
 
 
 def schema(kind: Annotated[str, Argument(metavar="study|workflow")]) -> None:
-    """Print the JSON Schema with which an editor completes and checks such files."""
+    """Print the JSON Schema of study or workflow files, for editors."""
     from graphrisk.study.json_schema import json_schema
 
     print(json_schema(kind), end="")

@@ -7,8 +7,10 @@ from pathlib import Path
 from graphrisk import limits
 from graphrisk.errors import Place, refusal
 from graphrisk.files import read_bytes
-from graphrisk.formatting import number_key
+from graphrisk.formatting import counted, number_key
+from graphrisk.formatting import level as level_text
 from graphrisk.reading.text import decode
+from graphrisk.tables.listing import headline, money
 from graphrisk.tables.outcome import Outcome
 from graphrisk.tables.results import TABLES
 
@@ -34,6 +36,11 @@ class Results(Outcome):
         """The total's CVaR at one of the study's levels."""
         return self._at("cvar", level)
 
+    def __repr__(self) -> str:
+        at = headline(self)
+        mean, var = (money(self, value) for value in (self["total"]["expected_loss"], self["total"]["var"][at]))
+        return f"<Results: expected loss {mean}, VaR {level_text(at)} {var}, {counted(len(self.warnings), 'warning')}>"
+
     def _at(self, measure: str, level: float) -> float:
         values = self["total"][measure]
         if number_key(level) not in values:
@@ -46,8 +53,10 @@ def _infinite_if_missing(value: float | None) -> float:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """Open a saved ``results.json``, or the one in a folder."""
-    file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
+    """Open a saved ``results.json``, or the one in a folder or in a study's ``results`` folder."""
+    file = Path(path)
+    if file.is_dir():
+        file = next(filter(Path.exists, [file / "results.json", file / "results/results.json"]), file / "results.json")
     place, remedy = Place(str(file)), "Give a results.json that `graphrisk run` wrote."
     text = decode(read_bytes(file, limits.RESULTS_BYTES), place)
     try:
