@@ -29,5 +29,5 @@ def measure() -> Iterator[str]:
         yield f"Fit of 20,000 losses in 7 cells, 14 families: {time.perf_counter() - start:.1f} s"
         for count in (250_000, 1_000_000):
             file, start = write_losses(file, count), time.perf_counter()
-            gr.read_losses(file).to_dict()
+            gr.load_losses(file).to_dict()
             yield f"Reading {count:,} rows: {time.perf_counter() - start:.1f} s"

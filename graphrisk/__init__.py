@@ -17,9 +17,10 @@ if TYPE_CHECKING:
     from graphrisk.distributions.g_and_h import GAndH
     from graphrisk.distributions.severity import Severity
     from graphrisk.distributions.taln import TALN
-    from graphrisk.errors import InputError
-    from graphrisk.evidence.losses import LossHistory, read_losses
-    from graphrisk.importing.load import Imported, import_workflows
+    from graphrisk.engines.base import Figures
+    from graphrisk.errors import InputError, ModelWarning
+    from graphrisk.evidence.losses import LossHistory, load_losses
+    from graphrisk.importing.load import ImportedWorkflows, import_workflows
     from graphrisk.parallel import on_cluster
     from graphrisk.portfolio import Cell, Hit, Portfolio, Shock
     from graphrisk.report.charts.catalogue import plot
@@ -29,12 +30,13 @@ if TYPE_CHECKING:
     from graphrisk.study.controls import ControlValues, value_controls
     from graphrisk.study.fit import Fits, fit
     from graphrisk.study.load import Study, load_study
+    from graphrisk.study.measure import measure
     from graphrisk.study.operate import Operations, operate
     from graphrisk.study.results import Results, load_results
     from graphrisk.study.run import run
     from graphrisk.study.scaffold import init_study
+    from graphrisk.study.workflows import load_workflow
     from graphrisk.workflow.flow import Flow, solve_flow
-    from graphrisk.workflow.load import load_workflow
     from graphrisk.workflow.model import Workflow
 
 _HOMES = {
@@ -46,9 +48,10 @@ _HOMES = {
     "distributions.g_and_h": "GAndH",
     "distributions.severity": "Severity",
     "distributions.taln": "TALN",
-    "errors": "InputError",
-    "evidence.losses": "read_losses LossHistory",
-    "importing.load": "Imported import_workflows",
+    "engines.base": "Figures",
+    "errors": "InputError ModelWarning",
+    "evidence.losses": "load_losses LossHistory",
+    "importing.load": "ImportedWorkflows import_workflows",
     "parallel": "on_cluster",
     "portfolio": "Cell Portfolio Hit Shock",
     "report.charts.catalogue": "plot",
@@ -58,12 +61,13 @@ _HOMES = {
     "study.controls": "ControlValues value_controls",
     "study.fit": "Fits fit",
     "study.load": "Study load_study",
+    "study.measure": "measure",
     "study.operate": "Operations operate",
     "study.results": "Results load_results",
     "study.run": "run",
     "study.scaffold": "init_study",
+    "study.workflows": "load_workflow",
     "workflow.flow": "solve_flow Flow",
-    "workflow.load": "load_workflow",
     "workflow.model": "Workflow",
 }
 
@@ -79,18 +83,20 @@ __all__ = [
     "ControlValues",
     "Empirical",
     "Exponential",
+    "Figures",
     "Fits",
     "Flow",
     "GAndH",
     "Gamma",
     "Gumbel",
     "Hit",
-    "Imported",
+    "ImportedWorkflows",
     "InputError",
     "LogGamma",
     "LogLogistic",
     "Lognormal",
     "LossHistory",
+    "ModelWarning",
     "NegativeBinomial",
     "Operations",
     "Pareto",
@@ -111,13 +117,14 @@ __all__ = [
     "fit",
     "import_workflows",
     "init_study",
+    "load_losses",
     "load_results",
     "load_study",
     "load_workflow",
+    "measure",
     "on_cluster",
     "operate",
     "plot",
-    "read_losses",
     "run",
     "solve_flow",
     "value_controls",

@@ -53,6 +53,10 @@ class InputError(ValueError):
         return [p if p.place != NOWHERE else Problem(p.message, p.remedy, place) for p in self.problems]
 
 
+class ModelWarning(UserWarning):
+    """What to know before using figures that cannot carry their own warnings."""
+
+
 def refusal(message: str, remedy: str = "", place: Place = NOWHERE) -> InputError:
     """An error that holds a single problem."""
     return InputError(Problem(message, remedy, place))

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from graphrisk.errors import InputError, Place, Problem, refusal, suggest
 from graphrisk.files import write_files, write_new_files
-from graphrisk.study.load import load_draft
+from graphrisk.study.load import as_draft
 from selfassessment import export, opening, review
 from selfassessment.answers import save
 from selfassessment.collecting import Collected, collect
@@ -53,7 +53,7 @@ def open_campaign(
         day = datetime.date.fromisoformat(str(due)).isoformat() if due else None
     except ValueError:
         raise refusal(f'the due date "{due}" is not a date.', "Write it like 2027-03-31.") from None
-    draft = load_draft(Path(study))
+    draft = as_draft(study)
     chosen = list(dict.fromkeys(map(draft.taxonomy.factor, factors or draft.taxonomy.factors)))
     asked, warnings = opening.questions_of(draft, opening.read_roster(Path(roster)) if roster else {}, owner, chosen)
     setting = opening.setting_of(draft, Path(wording) if wording else None, pooling)

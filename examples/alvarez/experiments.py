@@ -18,7 +18,7 @@ def history(losses: np.ndarray, severity: gr.TALN) -> gr.LossHistory:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "losses.csv"
         file.write_text("amount\n" + "".join(f"{loss:.6f}\n" for loss in losses.tolist()), encoding="utf-8")
-        return gr.read_losses(file, collection_threshold=THRESHOLD, period_years=years)
+        return gr.load_losses(file, collection_threshold=THRESHOLD, period_years=years)
 
 
 def fitted_var(losses: gr.LossHistory, family: str = "taln", method: str = "moments") -> float:

@@ -29,7 +29,7 @@ class JointSettings(Section):
     groups: Annotated[tuple[Name, ...], Field(min_length=2, max_length=4)]
     level: Annotated[Number, Field(ge=0.5, le=0.9999)] = 0.99
     """A year is bad for a group if its loss passes its own VaR at this level."""
-    points: Annotated[Count, Field(ge=16)] | None = None
+    points: Annotated[Count, Field(ge=16, le=1_000_000)] | None = None
     """Grid points for each group."""
 
     @model_validator(mode="after")

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -81,6 +82,20 @@ def _net_tail_index(portfolio: Portfolio, covered: Mapping[str, Group], policies
     return min((stream.severity.tail_index for stream in kept.streams if stream.rate), default=math.inf)
 
 
+def _at_most(net: Figures, gross: Figures) -> Figures:
+    """Chance can put a simulated net figure above the exact gross one, where the true figure cannot be."""
+
+    def lesser(own: dict[float, float], most: dict[float, float]) -> dict[float, float]:
+        return {at: min(value, most[at]) for at, value in own.items()}
+
+    return replace(
+        net,
+        expected_loss=min(net.expected_loss, gross.expected_loss),
+        value_at_risk=lesser(net.value_at_risk, gross.value_at_risk),
+        conditional_value_at_risk=lesser(net.conditional_value_at_risk, gross.conditional_value_at_risk),
+    )
+
+
 def insured(
     portfolio: Portfolio,
     covered: Mapping[str, Group],
@@ -107,7 +122,7 @@ def insured(
             if policy.annual_limit or math.isfinite(paid[policy.id]):
                 paid[policy.id] = float(due.mean())
         tail = _net_tail_index(portfolio, covered, policies)
-        net = empirical_figures(np.sort(np.maximum(losses, 0.0)), whole.years, levels, tail)
+        net = _at_most(empirical_figures(np.sort(np.maximum(losses, 0.0)), whole.years, levels, tail), gross)
     else:
         net = total_of(net_portfolio)
     saved = {at: max(before.value_at_risk[at] - net.value_at_risk[at], 0.0) for at in levels}

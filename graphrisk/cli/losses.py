@@ -63,14 +63,14 @@ def losses(
     as_json: Json = False,
 ) -> None:
     """Show how a loss file is read, and which rows are left out."""
-    from graphrisk.evidence.losses import read_losses
+    from graphrisk.evidence.losses import load_losses
     from graphrisk.tables.evidence import left_out
 
     options = reading(sheet, encoding, decimal, date_order, columns) | _money_options(
         net, rates, price_index, price_year
     )
     found = jsonable(
-        read_losses(
+        load_losses(
             path, amount=amount, date=date, collection_threshold=threshold, from_year=from_year, **options
         ).to_dict()
     )
@@ -143,6 +143,7 @@ def fit(
     The report goes to the folder `results`, unless --out names another.
     """
     from graphrisk.study.fit import fit as fit_losses
+    from graphrisk.tables.outcome import inputs_of
 
     options = reading(sheet, encoding, decimal, date_order, columns) | _money_options(
         net, rates, price_index, price_year
@@ -151,6 +152,8 @@ def fit(
     options |= {"from_year": from_year, "families": family, "by": by, "pot": pot, "method": method}
     with on_cluster(scheduler):
         fits = fit_losses(path, frequency=frequency, unrecorded=unrecorded, bootstrap=bootstrap, seed=seed, **options)
+    if price_index:
+        inputs_of(fits).append(price_index.absolute())
     if cells:
         write_new_files({cells: fits.to_yaml()})
     tables = ("ranked_fits", "frequency", "pot", "chosen_fits")

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,24 +11,11 @@ from graphrisk.cli.terminal import deliver, show, warn
 from graphrisk.formatting import jsonable
 from graphrisk.parallel import on_cluster
 
-if TYPE_CHECKING:
-    from graphrisk.workflow.model import Workflow
-
 WorkflowPath = Annotated[Path, Argument(metavar="WORKFLOW", help="A workflow file.")]
 InStudy = Annotated[
     Path | None,
     Option("--study", metavar="STUDY", help="The study whose factors, classes and severity the workflow uses."),
 ]
-
-
-def _load(path: Path, study: Path | None) -> "Workflow":
-    from graphrisk.workflow.load import load_workflow
-
-    if study is None:
-        return load_workflow(path)
-    from graphrisk.study.load import load_draft
-
-    return load_workflow(path, load_draft(study).taxonomy)
 
 
 def flow(
@@ -38,10 +25,11 @@ def flow(
     as_json: Json = False,
 ) -> None:
     """Show the visits, escapes and loss rates of one workflow."""
+    from graphrisk.study.workflows import load_workflow
     from graphrisk.tables import evidence
     from graphrisk.workflow.flow import solve_flow
 
-    workflow = _load(path, study)
+    workflow = load_workflow(path, study=study)
     found = jsonable(solve_flow(workflow).to_dict())
     if draw:
         from graphrisk.report.output import draw_workflow

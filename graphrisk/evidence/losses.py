@@ -1,11 +1,12 @@
 """A loss history: what was read from the file, and what was left out and why."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,7 @@ _CAUSE = Role("cause", "root cause,cause category,ursache")
 _ROLES = (_DATE, _RECOVERY, _AMOUNT, _EVENT_ID, _CURRENCY, _CAUSE, *TAG_ROLES)
 _LABELS = ("process", "node", "factor", "event_type", "business_line", "cause", "event_id")
 _LINES_SHOWN = 1000
+_IN_MEMORY = "the given losses"
 
 
 class LossFile(TableFile, Conversion):
@@ -117,21 +119,48 @@ class LossHistory:
             "warnings": self.warnings + suspect_warnings(doubtful),
         }
 
+    def __repr__(self) -> str:
+        return f"<LossHistory: {counted(len(self.losses), 'loss')} from {self.file}>"
+
     def _repr_html_(self) -> str:
         return str(self.losses.drop(columns=[tag for tag in _LABELS if not self.losses[tag].any()])._repr_html_())
 
 
-def read_losses(path: str | PathLike[str], **options: Any) -> LossHistory:
-    """Read a loss file. `options` are those of a study's `losses`, such as ``amount="Gross"`` or ``net=True``."""
-    return history_from(Path(path), checked(LossFile, file=str(path), **options))
+Losses: TypeAlias = str | PathLike[str] | pd.DataFrame | Iterable[float]
+
+
+def load_losses(source: Losses, **options: Any) -> LossHistory:
+    """Read a loss file, a data frame with the same columns, or bare amounts.
+
+    `options` are those of a study's `losses`, such as ``amount="Gross"`` or ``net=True``.
+    """
+    if isinstance(source, str | PathLike):
+        return history_from(Path(source), checked(LossFile, file=str(source), **options))
+    # As text it meets the rules of any file.
+    given = checked(LossFile, **{"file": _IN_MEMORY, "decimal": ".", **options})
+    text = _frame(source).to_csv(index=False, decimal=given.decimal or ".")
+    return history_from(Path(_IN_MEMORY), given, content=text.encode())
+
+
+def _frame(source: pd.DataFrame | Iterable[float]) -> pd.DataFrame:
+    if not isinstance(source, pd.DataFrame | pd.Series):
+        source = pd.Series(list(source) if isinstance(source, Iterable) else [source])
+    frame = source.to_frame("amount") if isinstance(source, pd.Series) else source
+    if isinstance(frame.index, pd.DatetimeIndex):
+        return frame.rename_axis(frame.index.name or "date").reset_index(allow_duplicates=True)
+    return frame
 
 
 def history_from(
-    path: Path, options: LossFile, taxonomy: Taxonomy = DEFAULT_TAXONOMY, currency: str = ""
+    path: Path,
+    options: LossFile,
+    taxonomy: Taxonomy = DEFAULT_TAXONOMY,
+    currency: str = "",
+    content: bytes | None = None,
 ) -> LossHistory:
     """Rows with one event id are one loss. Amounts in `currency` need no exchange rate."""
     named = {role: header for role, header in (("amount", options.amount), ("date", options.date)) if header}
-    table = read_table(path, options.model_copy(update={"columns": options.columns | named}), _ROLES)
+    table = read_table(path, options.model_copy(update={"columns": options.columns | named}), _ROLES, content)
     table.require(_AMOUNT, *[_RECOVERY] * options.net, *[_DATE] * bool(options.price_index or options.from_year))
     column = table.roles["amount"]
     gross = read_amounts(column, options.decimal)

@@ -32,7 +32,7 @@ class _Options(TableFile):
     prune: Probability = 0.0
 
 
-class Imported(Mapping[str, Any]):
+class ImportedWorkflows(Mapping[str, Any]):
     """A read-only mapping with the keys of ``graphrisk import --json``. `texts` holds each workflow's YAML by id."""
 
     def __init__(self, data: Mapping[str, Any], texts: Mapping[str, str]) -> None:
@@ -49,7 +49,7 @@ class Imported(Mapping[str, Any]):
         return len(self._data)
 
     def __repr__(self) -> str:
-        return f"<Imported with the workflows {', '.join(self.texts)}>"
+        return f"<ImportedWorkflows: {', '.join(self.texts)}>"
 
     @property
     def warnings(self) -> list[str]:
@@ -63,7 +63,7 @@ class Imported(Mapping[str, Any]):
         return list(contents)
 
 
-def import_workflows(path: str | os.PathLike[str], *, prune: float | str = 0.0, **options: Any) -> Imported:
+def import_workflows(path: str | os.PathLike[str], *, prune: float | str = 0.0, **options: Any) -> ImportedWorkflows:
     """Workflows from a BPMN 2.0 model, or from an event log as XES, CSV or a workbook. Any may be gzipped.
 
     `prune` drops a log's edges that take less than this share of the cases leaving a step. The `options` are those
@@ -79,7 +79,7 @@ def import_workflows(path: str | os.PathLike[str], *, prune: float | str = 0.0, 
         texts[identifier] = workflow_text(draft, identifier, label(source.path.name))
         workflows[identifier] = _flow(texts[identifier], identifier, source)
         warnings += [f"{identifier}: {warning}" for warning in draft.warnings] + workflows[identifier]["warnings"]
-    return Imported({"format": FORMAT, "workflows": workflows, "warnings": warnings}, texts)
+    return ImportedWorkflows({"format": FORMAT, "workflows": workflows, "warnings": warnings}, texts)
 
 
 def _drafts(source: Source, settings: _Options) -> tuple[list[Draft], list[str]]:

@@ -73,7 +73,7 @@ def _overloads(flow: Flow) -> list[Problem]:
 def line_of(flow: Flow) -> Line:
     """A queue that would grow without end is refused."""
     workflow = flow.workflow
-    if not workflow.volume:
+    if not workflow.volume or workflow.volume < 1e-9:
         raise refusal("no cases arrive: the workflow has no volume.", "Add `volume`: cases a year.", workflow.place())
     raise_if_any(_overloads(flow))
     routes, joins = routes_of(workflow), nest(*outline(workflow)).joins

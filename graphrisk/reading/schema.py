@@ -79,6 +79,8 @@ def _read_flag(value: Any) -> bool:
 
 
 def _listed(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # From numpy or pandas.
+        value = value.tolist()
     return value if isinstance(value, list | tuple) else [value]
 
 

@@ -35,12 +35,13 @@ def write_report(results: Outcome, folder: str | os.PathLike[str]) -> Path:
     return path
 
 
-def draw_workflow(workflow: Workflow, file: str | os.PathLike[str]) -> Path:
+def draw_workflow(workflow: Workflow | str | os.PathLike[str], file: str | os.PathLike[str]) -> Path:
     """Draw a workflow as ``.svg``, ``.png``, ``.pdf`` or ``.dot``, its nodes shaded by their loss rates."""
-    path, flow = Path(file), jsonable(solve_flow(workflow).to_dict())
+    solved = solve_flow(workflow)
+    path, flow, place = Path(file), jsonable(solved.to_dict()), solved.workflow.place()
     if (format := path.suffix[1:].lower()) not in diagram.FORMATS:
         raise refusal("is no picture that can be drawn.", "End its name in .svg, .png, .pdf or .dot.", Place(str(path)))
     if not diagram.fits(flow):
-        raise refusal("is too large to draw.", f"Draw at most {diagram.MOST_NODES} nodes.", workflow.place())
-    write_files({path: diagram.draw(flow, format=format)}, [Path(source)] if (source := workflow.place().file) else [])
+        raise refusal("is too large to draw.", f"Draw at most {diagram.MOST_NODES} nodes.", place)
+    write_files({path: diagram.draw(flow, format=format)}, [Path(place.file)] if place.file else [])
     return path

@@ -1,13 +1,12 @@
 """Fitting a loss file on its own."""
 
-import os
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from graphrisk.analysis.loss_fit import Batch, batches_of, fit_batch
 from graphrisk.errors import InputError, Place, refusal
-from graphrisk.evidence.losses import LossHistory, read_losses
+from graphrisk.evidence.losses import Losses, LossHistory, load_losses
 from graphrisk.fitting.candidates import Recipe, too_few
 from graphrisk.fitting.peaks import tail_over
 from graphrisk.parallel import on_workers
@@ -48,17 +47,18 @@ def _examine(recipe: Recipe, settings: Settings, batch: Batch) -> tuple[dict[str
     return fit.report, fit.warnings
 
 
-def fit(losses: LossHistory | str | os.PathLike[str], **options: Any) -> Fits:
+def fit(losses: LossHistory | Losses, **options: Any) -> Fits:
     """Fit, test and rank distributions.
 
     `options` are the keys of a study's `fit` (``by``, ``families``, ``pot`` ...), its ``levels``, ``seed``,
-    ``bootstrap`` and ``currency``, and for a path the keys of its `losses` (``collection_threshold`` ...).
+    ``bootstrap`` and ``currency``, and the keys of its `losses` (``collection_threshold`` ...) unless those are
+    loaded already.
     """
     recipe = checked(Recipe, **{key: options.pop(key) for key in Recipe.model_fields if key in options})
     settings = checked(Settings, format=1, **{key: options.pop(key) for key in _SETTINGS if key in options})
     if isinstance(losses, LossHistory) and options:
-        raise refusal(f"{', '.join(options)} cannot change once losses are read.", "Pass them to read_losses.")
-    history = losses if isinstance(losses, LossHistory) else read_losses(losses, **options)
+        raise refusal(f"{', '.join(options)} cannot change once losses are read.", "Pass them to load_losses.")
+    history = losses if isinstance(losses, LossHistory) else load_losses(losses, **options)
     place = Place(history.file)
     if reason := too_few(history.losses["amount"].to_numpy()):
         raise refusal(f"{reason}.", "See what was read with `graphrisk losses`, or lower --threshold.", place)

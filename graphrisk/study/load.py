@@ -20,7 +20,7 @@ from graphrisk.reading.yaml import Document, read_yaml
 from graphrisk.study.schema import Settings, Vocabulary
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
 from graphrisk.workflow.flow import Flow, solve_flow
-from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.load import read_workflow
 from graphrisk.workflow.model import Workflow
 
 STUDY_FILE = "study.yaml"
@@ -66,15 +66,19 @@ def load_study(path: str | os.PathLike[str], **settings: Any) -> Study:
     return study_from(_document(Path(path), settings))
 
 
-def load_draft(path: Path) -> Study:
-    """Read a study whose assessments may still be missing or partial."""
-    return study_from(_document(path, {}), draft=True)
+def as_draft(study: Study | str | os.PathLike[str]) -> Study:
+    """A study whose assessments may still be missing or partial."""
+    return study if isinstance(study, Study) else study_from(_document(Path(study), {}), draft=True)
 
 
 def study_of(source: Portfolio | Cell | Iterable[Cell], **settings: Any) -> Study:
     """A study of cells that were built in code."""
     if not isinstance(source, Portfolio):
-        source = Portfolio([source] if isinstance(source, Cell) else source)
+        cells = list(source) if isinstance(source, Iterable) else [source]
+        if not all(isinstance(cell, Cell) for cell in cells):
+            remedy = "Give a study, its path, or cells. A workflow runs once a study lists it under `workflows`."
+            raise refusal(f"a {type(source).__name__} is no study, and holds no cells.", remedy)
+        source = Portfolio(cells)
     return study_from(Document({"format": 1, **settings}), built=source)
 
 
@@ -145,7 +149,7 @@ def _read_files(study: Study, problems: list[Problem], draft: bool) -> None:
             pass
     for path in _workflow_files(study, problems):
         with reading(path):
-            workflow = load_workflow(path, study.taxonomy)
+            workflow = read_workflow(path, study.taxonomy)
             if other := study.flows.get(workflow.id):
                 message = f'the id "{workflow.id}" is also that of {other.workflow.place().file}.'
                 raise refusal(message, "Give each workflow its own.", workflow.place("id"))

@@ -12,14 +12,14 @@ from graphrisk.formatting import listed
 from graphrisk.operations.outages import outages_of
 from graphrisk.operations.years import simulate_years
 from graphrisk.reading.schema import Count, Section, checked
-from graphrisk.study.load import Study, load_draft
+from graphrisk.study.load import Study, as_draft
 from graphrisk.study.model import Model
 from graphrisk.study.results import FORMAT
 from graphrisk.tables.operations import TABLES
 from graphrisk.tables.outcome import Outcome
 from graphrisk.taxonomy import DEFAULT_TAXONOMY
 from graphrisk.workflow.flow import solve_flow
-from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.load import read_workflow
 from graphrisk.workflow.model import Workflow
 
 
@@ -44,9 +44,9 @@ def operate(
 ) -> Operations:
     """Simulate `years` years, by default 5. A `study` lends its factors, classes, currency and calibrated severity."""
     options = checked(_Options, years=years, seed=seed)
-    context = study if study is None or isinstance(study, Study) else load_draft(Path(study))
+    context = None if study is None else as_draft(study)
     if not isinstance(workflow, Workflow):
-        workflow = load_workflow(workflow, context.taxonomy if context else DEFAULT_TAXONOMY)
+        workflow = read_workflow(workflow, context.taxonomy if context else DEFAULT_TAXONOMY)
     flow, warnings = solve_flow(workflow), workflow.assumptions()
     found = simulate_years(flow, Model(context).normalised if context else DEFAULT_SHAPE, options.years, options.seed)
     for id, node in workflow.nodes.items():

@@ -74,9 +74,17 @@ def register(data: Data) -> Listing:
 
 def flow(data: Data) -> Listing:
     """For the flow of one workflow."""
-    columns = {"Node": TEXT, "Kind": TEXT, "Visits per case": NUMBER, "Risk": TEXT, "Escape": SHARE}
+    columns = {"Node": TEXT, "Name": TEXT, "Kind": TEXT, "Visits per case": NUMBER, "Risk": TEXT, "Escape": SHARE}
     rows = [
-        (id, node["kind"], node["visits"], factor, node["escape"].get(factor, 1.0) if factor else "", rate)
+        (
+            id,
+            node["name"],
+            node["kind"],
+            node["visits"],
+            factor,
+            node["escape"].get(factor, 1.0) if factor else "",
+            rate,
+        )
         for id, node in data["nodes"].items()
         for factor, rate in (node["loss_rate"] or {"": ""}).items()
     ]

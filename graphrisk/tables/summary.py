@@ -50,7 +50,10 @@ def sentences(data: Data) -> list[tuple[str, str]]:
 def _capital(data: Data) -> list[tuple[str, str]]:
     at, parts, basel = headline(data), [], data.get("basel", {})
     if insurance := data.get("insurance"):
-        parts.append(f"Insurance lowers VaR to {money(data, insurance['net']['var'][at])}; Basel II allows a relief of 20% at most.")
+        net = money(data, insurance["net"]["var"][at])
+        if insurance["simulated"] and (error := insurance["net"]["error"]["var"][at]):
+            net += f" ± {money(data, error)}"
+        parts.append(f"After insurance VaR is {net}; Basel II allows a relief of 20% at most.")
     if "sa" in basel:
         parts.append(f"Basel III's standardised approach asks for {money(data, basel['sa']['capital'])}.")
     elif "tsa" in basel:

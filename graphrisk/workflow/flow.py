@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.sparse import coo_array, eye_array
 from scipy.sparse.linalg import spsolve
 
 from graphrisk.distributions.frequency import Frequency, Poisson
-from graphrisk.workflow.load import outline
+from graphrisk.workflow.load import outline, read_workflow
 from graphrisk.workflow.model import Risk, Workflow
 from graphrisk.workflow.structure import Nesting, nest
 
@@ -83,6 +84,9 @@ class Flow:
         nodes = self.to_dict()["nodes"]
         return pd.json_normalize(list(nodes.values())).set_axis(pd.Index(list(nodes), name="node"))
 
+    def __repr__(self) -> str:
+        return f"<Flow of {self.workflow!r}>"
+
     def _repr_html_(self) -> str:
         return f'<div class="tex2jax_ignore mathjax_ignore">{self.table().to_html(na_rep="")}</div>'
 
@@ -99,8 +103,9 @@ def routes_of(workflow: Workflow) -> Routes:
     return {node: routes[node] for node in workflow.nodes}
 
 
-def solve_flow(workflow: Workflow) -> Flow:
+def solve_flow(workflow: Workflow | str | PathLike[str]) -> Flow:
     """Expected visits to each node, and the escape of each factor from each node."""
+    workflow = workflow if isinstance(workflow, Workflow) else read_workflow(workflow)
     routes, nesting = routes_of(workflow), nest(*outline(workflow))
     escapes = {factor: _escapes(workflow, routes, nesting, factor) for factor in workflow.factors()}
     return Flow(workflow, _visits(workflow, routes, nesting), escapes)

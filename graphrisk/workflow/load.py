@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from os import PathLike
+from os.path import isdir
 from pathlib import Path
 from typing import Any, get_args
 
 from graphrisk import limits
-from graphrisk.errors import InputError, Problem, raise_if_any, suggest
+from graphrisk.errors import InputError, Place, Problem, raise_if_any, refusal, suggest
 from graphrisk.reading.schema import read_number, validate
 from graphrisk.reading.yaml import Document, read_yaml
 from graphrisk.taxonomy import DEFAULT_TAXONOMY, Taxonomy
@@ -15,9 +16,16 @@ from graphrisk.workflow.model import Kind, Workflow
 from graphrisk.workflow.structure import Link, find_faults
 
 
-def load_workflow(path: str | PathLike[str], taxonomy: Taxonomy = DEFAULT_TAXONOMY) -> Workflow:
+def read_workflow(path: str | PathLike[str], taxonomy: Taxonomy = DEFAULT_TAXONOMY) -> Workflow:
     """Read and check a workflow file. `taxonomy` holds a study's own factors and frequency classes."""
-    return workflow_from(read_yaml(Path(path)), taxonomy)
+    if isdir(path):
+        raise refusal("is a folder, not a workflow.", "Name one workflow's .yaml file.", Place(str(path)))
+    document = read_yaml(Path(path))
+    keys = document.data.keys() if isinstance(document.data, dict) else set()
+    if "nodes" not in keys and keys & {"workflows", "assessments", "cells", "losses"}:
+        remedy = "Name one of its workflow files, or compute it with `graphrisk run`."
+        raise refusal("is a study, not a workflow.", remedy, Place(str(path)))
+    return workflow_from(document, taxonomy)
 
 
 def workflow_from(document: Document, taxonomy: Taxonomy = DEFAULT_TAXONOMY) -> Workflow:

@@ -166,6 +166,9 @@ class Workflow(Section):
 
     _document: Document = PrivateAttr(Document(None))
 
+    def __repr__(self) -> str:
+        return f"<Workflow {self.id!r}: {len(self.nodes):,} nodes>"
+
     def place(self, *path: str | int) -> Place:
         """Where a part of this workflow stands in its file."""
         return self._document.place(*path)

@@ -8,17 +8,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphrisk import InputError, limits, read_losses
+from graphrisk import InputError, limits, load_losses
 from graphrisk.reading.amounts import parse_amount
 from tests.support.setting import refused
 
 
 def amounts(path, **options):
-    return read_losses(path, **options).losses["amount"].tolist()
+    return load_losses(path, **options).losses["amount"].tolist()
 
 
 def days(path, **options):
-    return [day.date().isoformat() for day in read_losses(path, **options).losses["date"]]
+    return [day.date().isoformat() for day in load_losses(path, **options).losses["date"]]
 
 
 def book(*sheets):
@@ -52,9 +52,9 @@ def test_the_column_decides_what_a_doubtful_cell_means(write):
     assert amounts(write("a.csv", "amount\n1.234\n2,5\n")) == [1234, 2.5]
     assert amounts(write("b.csv", "amount\n1.234\n2.5\n")) == [1.234, 2.5]
     doubtful = write("c.csv", "id;amount\na;1.234\nb;250\n")
-    assert "c.csv:2" in refused(read_losses, doubtful) and "--decimal" in refused(read_losses, doubtful)
+    assert "c.csv:2" in refused(load_losses, doubtful) and "--decimal" in refused(load_losses, doubtful)
     assert amounts(doubtful, decimal=",") == [1234, 250]
-    assert '"3,25" does not fit' in refused(read_losses, write("d.csv", "id;amount\na;1.5\nb;2.5\nc;3,25\n"))
+    assert '"3,25" does not fit' in refused(load_losses, write("d.csv", "id;amount\na;1.5\nb;2.5\nc;3,25\n"))
 
 
 def test_a_lone_amount_is_refused_where_it_could_be_two():
@@ -81,7 +81,7 @@ def test_spellings_of_dates(write, pair):
 
 def test_day_and_month_are_not_guessed(write):
     path = write("a.csv", "date,amount\n01/02/2024,5\n03/04/2024,6\n")
-    assert "--date-order" in refused(read_losses, path)
+    assert "--date-order" in refused(load_losses, path)
     assert days(path, date_order="mdy") == ["2024-01-02", "2024-03-04"]
 
 
@@ -89,7 +89,7 @@ def test_day_and_month_are_not_guessed(write):
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 def test_titles_blanks_and_totals_in_any_encoding(write, encoding, separator):
     text = "Losses of 2024\n\nPROZESS|Gross Loss (CHF)\nZürich|10.5\n|\nTotal return swaps|20\nTotal|30.5\nSource: GL\n"
-    history = read_losses(write("a.csv", text.replace("|", separator).replace("\n", "\r\n").encode(encoding)))
+    history = load_losses(write("a.csv", text.replace("|", separator).replace("\n", "\r\n").encode(encoding)))
     assert history.losses[["line", "process", "amount"]].values.tolist() == [
         [4, "Zürich", 10.5],
         [6, "Total return swaps", 20],
@@ -98,7 +98,7 @@ def test_titles_blanks_and_totals_in_any_encoding(write, encoding, separator):
 
 
 def test_gains_zeros_and_blanks_are_counted(write):
-    history = read_losses(write("a.csv", "process,amount\na,5\nNA,5\n007,5\nb,(7)\nc,0\nd,\ne,n/a\n"))
+    history = load_losses(write("a.csv", "process,amount\na,5\nNA,5\n007,5\nb,(7)\nc,0\nd,\ne,n/a\n"))
     assert history.losses["process"].tolist() == ["a", "NA", "007"]
     assert {reason: part["count"] for reason, part in history.left_out.items()} == {
         "blank_amount": 2,
@@ -108,18 +108,18 @@ def test_gains_zeros_and_blanks_are_counted(write):
 
 
 def test_all_bad_cells_are_listed_with_their_lines(write):
-    message = refused(read_losses, write("a.csv", "date,amount\n2024-01-01,soon\n2024-02-30,5\n2024-03-01,6\n"))
+    message = refused(load_losses, write("a.csv", "date,amount\n2024-01-01,soon\n2024-02-30,5\n2024-03-01,6\n"))
     assert 'a.csv:2: amount: "soon"' in message and 'a.csv:3: date: "2024-02-30"' in message
 
 
 def test_a_stray_separator_or_quote_is_refused_and_never_shifts_or_swallows_rows(write):
-    assert "a.csv:3" in refused(read_losses, write("a.csv", "id,amount\na,5\nb,1,200\nc,6\n"))
-    assert "b.csv:3" in refused(read_losses, write("b.csv", 'amount,note\n5,x\n6,"open\n7,y\n'))
+    assert "a.csv:3" in refused(load_losses, write("a.csv", "id,amount\na,5\nb,1,200\nc,6\n"))
+    assert "b.csv:3" in refused(load_losses, write("b.csv", 'amount,note\n5,x\n6,"open\n7,y\n'))
 
 
 def test_two_possible_columns_are_both_named(write):
     path = write("a.csv", "Direct cost,Legal cost,Cost centre\n1,2,3\n")
-    assert '"Direct cost" and "Legal cost" could' in refused(read_losses, path)
+    assert '"Direct cost" and "Legal cost" could' in refused(load_losses, path)
     assert amounts(path, amount="legal cost") == [2]
 
 
@@ -131,37 +131,37 @@ def test_rows_of_one_event_are_one_loss_gross_or_net(write):
     )
     assert amounts(path) == [140, 7, 7, 7] and amounts(path, net=True) == [110, 7, 7, 7]
     assert days(path)[0] == "2024-01-05"
-    assert read_losses(path).losses["event_type"].tolist() == ["IF", "EF", "", ""]
+    assert load_losses(path).losses["event_type"].tolist() == ["IF", "EF", "", ""]
 
 
 def test_currencies_and_inflation_come_to_one_base(write):
     path = write("a.csv", "date,amount,ccy\n2020-06-01,100,USD\n2024-06-01,100,EUR\n")
-    assert "--rate USD" in refused(read_losses, path)
+    assert "--rate USD" in refused(load_losses, path)
     rates = {"USD": {2020: 0.9}, "EUR": 1}
     assert amounts(path, exchange_rates=rates, price_index={2020: 100, 2024: 120}) == pytest.approx([108, 100])
-    assert "no price index for 2020" in refused(read_losses, path, exchange_rates=rates, price_index={2024: 120})
+    assert "no price index for 2020" in refused(load_losses, path, exchange_rates=rates, price_index={2024: 120})
 
 
 def test_the_sheet_with_the_losses_is_found_and_errors_name_the_cell(write):
     rows = [["Export"], [], [None, "Date", "Amount", "Process"], [None, dt.datetime(2024, 5, 1), 12.5, 7]]
-    history = read_losses(write("a.xlsx", book(("Notes", [["Read me"]]), ("Data", rows))))
+    history = load_losses(write("a.xlsx", book(("Notes", [["Read me"]]), ("Data", rows))))
     assert history.losses[["amount", "process"]].values.tolist() == [[12.5, "7"]]
-    assert "b.xlsx:Data!C5" in refused(read_losses, write("b.xlsx", book(("Data", [*rows, [None, None, True, "x"]]))))
+    assert "b.xlsx:Data!C5" in refused(load_losses, write("b.xlsx", book(("Data", [*rows, [None, None, True, "x"]]))))
     two = write("c.xlsx", book(("2023", rows), ("2024", rows)))
-    assert "--sheet" in refused(read_losses, two) and amounts(two, sheet="2024") == [12.5]
+    assert "--sheet" in refused(load_losses, two) and amounts(two, sheet="2024") == [12.5]
 
 
 def test_limits_are_checked_before_a_workbook_is_unpacked(write, monkeypatch):
     workbook, content = openpyxl.Workbook(), io.BytesIO()
     workbook.active["A1"], workbook.active["XFD1048576"] = "amount", 1
     workbook.save(content)
-    assert "1,048,576 rows by 16,384 columns" in refused(read_losses, write("far.xlsx", content.getvalue()))
+    assert "1,048,576 rows by 16,384 columns" in refused(load_losses, write("far.xlsx", content.getvalue()))
     monkeypatch.setattr(limits, "WORKBOOK_UNPACKED_BYTES", limits.MEGABYTE)
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * 2 * limits.MEGABYTE)
-    assert "unpacks to more than 1 MB" in refused(read_losses, write("big.xlsx", content.getvalue()))
+    assert "unpacks to more than 1 MB" in refused(load_losses, write("big.xlsx", content.getvalue()))
     monkeypatch.setattr(limits, "TABLE_ROWS", 10)
-    assert "more than 10 rows" in refused(read_losses, write("long.csv", "amount\n" + "5\n" * 11))
+    assert "more than 10 rows" in refused(load_losses, write("long.csv", "amount\n" + "5\n" * 11))
 
 
 PIECES = [

@@ -58,7 +58,7 @@ def test_losses_with_any_cells_spoilt(write):
     rng, table = random.Random(4), (SAMPLES / "losses.csv").read_text(encoding="utf-8").replace("EUR", "CHF")
 
     def read(path):
-        history = graphrisk.read_losses(path, net=True)
+        history = graphrisk.load_losses(path, net=True)
         assert all(0 < amount < math.inf for amount in history.losses["amount"])
 
     assert_some_refused_with_lines(
@@ -76,7 +76,7 @@ def workbook():
 
 @pytest.mark.parametrize(
     ("read", "name"),
-    [(graphrisk.load_workflow, "transfer.yaml"), (graphrisk.load_results, "results.json"), (graphrisk.read_losses, "")],
+    [(graphrisk.load_workflow, "transfer.yaml"), (graphrisk.load_results, "results.json"), (graphrisk.load_losses, "")],
 )
 def test_files_with_damaged_bytes(write, read, name):
     rng, content = random.Random(5), (SAMPLES / name).read_bytes() if name else workbook()

@@ -18,12 +18,12 @@ from tests.support.setting import ROOT, TRANSFER, refused
 # Reads each file with room for only 500 MB more than the libraries take.
 CAPPED = """
 import json, resource, sys
-from graphrisk import InputError, load_study, read_losses
+from graphrisk import InputError, load_study, load_losses
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 500 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (size, size))
 for path in sys.argv[1:]:
     try:
-        (load_study if path.endswith(".yaml") else read_losses)(path)
+        (load_study if path.endswith(".yaml") else load_losses)(path)
     except InputError as error:
         print(json.dumps(str(error)))
 """
@@ -73,8 +73,8 @@ def test_small_files_that_would_fill_the_memory_are_refused_under_a_cap(write):
 def test_a_stray_cell_on_another_sheet_does_not_bar_the_named_one(write):
     path = write("l.xlsx", workbook(**{"R&D notes": "XFD1048576"}))
 
-    assert "--sheet" in refused(graphrisk.read_losses, path)
-    assert graphrisk.read_losses(path, sheet="Sheet").losses["amount"].tolist() == [5]
+    assert "--sheet" in refused(graphrisk.load_losses, path)
+    assert graphrisk.load_losses(path, sheet="Sheet").losses["amount"].tolist() == [5]
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
@@ -83,7 +83,7 @@ def test_rows_keep_their_lines_wherever_the_text_is_cut(write, monkeypatch, end,
     monkeypatch.setattr(limits, "TABLE_LINE_CHARACTERS", most)
     rows = [f'{10**n},"a{end}b"' for n in range(8)]
 
-    losses = graphrisk.read_losses(write("l.csv", end.join(["amount,process", *rows]).encode())).losses
+    losses = graphrisk.load_losses(write("l.csv", end.join(["amount,process", *rows]).encode())).losses
 
     assert losses[["line", "amount", "process"]].values.tolist() == [[2 + 2 * n, 10**n, f"a{end}b"] for n in range(8)]
 

@@ -67,7 +67,7 @@ def test_every_numeric_option(command, small, monkeypatch, line):
     "options", [{"period_years": "1e15"}, {"period_years": "1e-320"}, {"price_index": {2020: "1e-320"}}]
 )
 def test_finite_numbers_that_are_too_extreme(options):
-    assert '"1e' in refused(graphrisk.read_losses, SAMPLES / "losses.csv", **options)
+    assert '"1e' in refused(graphrisk.load_losses, SAMPLES / "losses.csv", **options)
 
 
 GOOD = {

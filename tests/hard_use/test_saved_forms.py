@@ -79,7 +79,7 @@ def test_as_workbooks_with_a_cover_sheet_and_a_title(stored, expected):
 def test_a_failed_formula_is_no_blank(write):
     path = write("l.xlsx", as_workbook("amount,process\n5,a\n#DIV/0!,b\n7,c"))
 
-    assert 'Data!B5: amount: "#DIV/0!" is not a number' in refused(graphrisk.read_losses, path)
+    assert 'Data!B5: amount: "#DIV/0!" is not a number' in refused(graphrisk.load_losses, path)
 
 
 def test_paths_written_on_windows_to_files_named_on_a_mac(stored, expected):

@@ -5,7 +5,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from graphrisk.reading.writing import yaml_text
-from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.load import read_workflow
 from tests.importing.models import imported, model
 from tests.support.setting import AWKWARD_NAMES
 
@@ -49,7 +49,7 @@ def test_awkward_names_stay_themselves(write, tmp_path):
     sources = model(" ".join(f"T{n}" for n in range(len(NAMES))), *tasks), "case,activity\n" + rows
 
     for text in sources:
-        workflow = load_workflow(*imported(write, text).write(tmp_path))
+        workflow = read_workflow(*imported(write, text).write(tmp_path))
         assert [node.name for node in workflow.nodes.values() if node.kind == "task"] == NAMES
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from graphrisk import limits
 from graphrisk.fields import mean_of
-from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.load import read_workflow
 from tests.importing.models import imported, notes, visits
 from tests.support.setting import refused
 
@@ -58,7 +58,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_a_log_gives_its_graph_volume_and_durations(write, tmp_path, form):
     result = log(write, FORMS[form])
-    workflow = load_workflow(*result.write(tmp_path))
+    workflow = read_workflow(*result.write(tmp_path))
 
     expected = {("start", "check"): 2 / 3, ("start", "end"): 1 / 3, ("check", "pay"): 1, ("pay", "end"): 1}
     assert edges(result) == pytest.approx(expected)
@@ -70,7 +70,7 @@ def test_a_log_gives_its_graph_volume_and_durations(write, tmp_path, form):
 def test_start_and_end_columns_give_a_distribution_with_the_same_mean(write, tmp_path):
     rows = [f"{n},Check,1{n}.03.2024 09:00,1{n}.03.2024 09:{n * n:02}" for n in range(1, 7)]
     result = log(write, "\n".join(["case,activity,start_time,end_time", *rows]))
-    workflow = load_workflow(*result.write(tmp_path))
+    workflow = read_workflow(*result.write(tmp_path))
 
     assert mean_of(workflow.nodes["check"].minutes) == pytest.approx(91 / 6, rel=1e-5)
     assert workflow.volume_assumed  # Five days are too few.

@@ -3,7 +3,7 @@ import pytest
 import process_models
 from graphrisk.taxonomy import FACTORS
 from graphrisk.workflow.flow import solve_flow
-from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.load import read_workflow
 
 
 @pytest.fixture(scope="module", params=process_models.names())
@@ -13,7 +13,7 @@ def name(request):
 
 @pytest.fixture(scope="module")
 def workflow(name):
-    return load_workflow(process_models.path(name))
+    return read_workflow(process_models.path(name))
 
 
 def risks_of(workflow):
@@ -39,7 +39,7 @@ def test_an_unknown_name_lists_the_known_ones(unknown):
 
 
 def test_the_library_uses_every_factor():
-    workflows = [load_workflow(process_models.path(name)) for name in process_models.names()]
+    workflows = [read_workflow(process_models.path(name)) for name in process_models.names()]
     assert {risk.factor for workflow in workflows for _, risk in risks_of(workflow)} == set(FACTORS)
 
 

@@ -63,7 +63,7 @@ def test_the_assessments_open_whole(study):
 
 
 def test_the_losses_open_whole(study):
-    as_booked = graphrisk.read_losses(SAMPLES / "losses.csv", exchange_rates={"CHF": 1, "EUR": 1}).to_dict()
+    as_booked = graphrisk.load_losses(SAMPLES / "losses.csv", exchange_rates={"CHF": 1, "EUR": 1}).to_dict()
 
     assert (as_booked["count"], as_booked["left_out"]) == (48, {})
     assert as_booked["sum"] == pytest.approx(26_826.67)

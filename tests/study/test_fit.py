@@ -119,8 +119,8 @@ def test_too_few_losses_give_a_message(write):
 
 def test_duplicated_and_split_events_are_named(write):
     clean = history({"EF": (20, gr.Lognormal(7, 1.5))})
-    assert gr.read_losses(write("clean.csv", clean)).to_dict()["suspects"] == {}
+    assert gr.load_losses(write("clean.csv", clean)).to_dict()["suspects"] == {}
     extra = "2015-06-03,EF,77777.77\n" * 2 + "".join(f"2016-02-09,EF,{amount}\n" for amount in (100, 250, 310, 990, 45))
-    found, first = gr.read_losses(write("dirty.csv", clean + extra)).to_dict()["suspects"], clean.count("\n") + 1
+    found, first = gr.load_losses(write("dirty.csv", clean + extra)).to_dict()["suspects"], clean.count("\n") + 1
     assert found["duplicates"]["lines"] == [[first, first + 1]]
     assert found["splits"]["lines"][0][-5:] == list(range(first + 2, first + 7))

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from graphrisk.errors import InputError
-from graphrisk.workflow.load import load_workflow
+from graphrisk.workflow.load import read_workflow
 
 BROKEN = """\
 format: 1
@@ -36,7 +36,7 @@ def path(tmp_path):
 def problems_in(path, text):
     path.write_text(text, encoding="utf-8")
     with pytest.raises(InputError) as caught:
-        load_workflow(path)
+        read_workflow(path)
     return caught.value.problems
 
 
@@ -123,6 +123,6 @@ def test_nodes_may_be_called_007_and_no(path):
         "format: 1\nid: 2024\nvolume: 1e6\nnodes: {007: {kind: start}, NO: {kind: end}}\nedges: [{from: 007, to: NO}]",
         encoding="utf-8",
     )
-    workflow = load_workflow(path)
+    workflow = read_workflow(path)
 
     assert (workflow.id, workflow.volume, list(workflow.nodes)) == ("2024", 1e6, ["007", "NO"])
