@@ -28,7 +28,7 @@ class _Teeth(NamedTuple):
     periods: np.ndarray
     heights: np.ndarray  # From 0 for a smooth distribution to 1 for a staircase.
     top: float
-    count: float  # Of losses in a bad year.
+    losses: float  # How many in a bad year.
 
 
 class Transforms:

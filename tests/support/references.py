@@ -123,12 +123,12 @@ class _Series:
         return var, var + self._inverse((self.mean - self.transform) / self.s, var) / tail
 
 
-def _locate(portfolio, tail):
+def _locate(portfolio, tail, terms=64):
     """The quantile, roughly."""
     low, high = -120.0, 120.0
     while high - low > 0.06:
         middle = (low + high) / 2
-        series = _Series(portfolio, math.exp(middle), 64 if high - low > 0.5 else 192)
+        series = _Series(portfolio, math.exp(middle), terms if high - low > 0.5 else 3 * terms)
         low, high = (middle, high) if series.sf(series.centre) > tail else (low, middle)
     return math.exp(middle)
 
@@ -152,7 +152,12 @@ def by_inversion(portfolio, level):
     if chance_of_no_loss(portfolio) >= level:
         means = [sum(s.rate * law(s.severity, fine).mean for s in portfolio.streams) for fine in (6.0, 7.0)]
         return Truth.of(*((0.0, mean / tail) for mean in means))
-    centre = _locate(portfolio, tail)
+    truth = _refined(portfolio, tail, _locate(portfolio, tail))
+    # A short series ripples beside a narrow peak, which can lead the search astray.
+    return truth if truth.doubt <= TRUSTED else _refined(portfolio, tail, _locate(portfolio, tail, 1024))
+
+
+def _refined(portfolio, tail, centre):
     terms, best = _fewest_terms(portfolio, centre), Truth(math.nan, math.nan, math.inf)
     before, settings = (math.nan, math.nan), [(17.5, 6.0), (19.0, 7.0)]
     further = _Series(portfolio, 3 * centre, 128)
