@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 
+from graphrisk.distributions.foreign import as_severity
 from graphrisk.distributions.frequency import Frequency, Poisson
 from graphrisk.distributions.mapping import frequency_from, severity_from
 from graphrisk.distributions.parameters import require
@@ -33,7 +34,8 @@ def _frequency(given: Any, info: ValidationInfo) -> Frequency:
 
 
 def _severity(given: Any) -> Severity:
-    return given if isinstance(given, Severity) else severity_from(given, read_number)
+    in_code = isinstance(given, Severity) or hasattr(given, "support")
+    return as_severity(given) if in_code else severity_from(given, read_number)
 
 
 def _fixed_or_drawn(given: Any) -> float | Severity:

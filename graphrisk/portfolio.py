@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from graphrisk import taxonomy
-from graphrisk.distributions.assembled import Foreign
 from graphrisk.distributions.derived import Counted
+from graphrisk.distributions.foreign import as_severity
 from graphrisk.distributions.frequency import Frequency, Poisson
 from graphrisk.distributions.parameters import require
 from graphrisk.distributions.severity import Severity
-from graphrisk.errors import Problem, raise_if_any, refusal, suggest
+from graphrisk.errors import Problem, raise_if_any, suggest
 from graphrisk.formatting import counted
 
 STANDARD_TAGS = ("process", "factor", "event_type", "business_line", "cell")
@@ -28,20 +28,9 @@ def _factor(label: str | None) -> str | None:
     """One of the usual factors, however it is spelt, or else the user's own."""
     if not label or label in taxonomy.FACTORS:
         return label
-    return next((name for name in taxonomy.FACTORS if taxonomy.spelling_key(name) == taxonomy.spelling_key(label)), label)
-
-
-def _severity(given: object) -> Severity:
-    if isinstance(given, Severity):
-        return given
-    if (
-        all(hasattr(given, name) for name in ("support", "logpdf"))
-        and not hasattr(given, "freeze")
-        and not hasattr(getattr(given, "dist", None), "pmf")
-    ):
-        return Foreign(given)
-    remedy = "Give one such as Lognormal(mu=10, sigma=1.5), or a continuous scipy distribution with its parameters."
-    raise refusal(f"{given!r} is no severity.", remedy)
+    return next(
+        (name for name in taxonomy.FACTORS if taxonomy.spelling_key(name) == taxonomy.spelling_key(label)), label
+    )
 
 
 @dataclass(frozen=True, init=False)
@@ -79,7 +68,7 @@ class Cell:
         self.__dict__.update(
             id=id,
             frequency=_frequency(frequency),
-            severity=_severity(severity),
+            severity=as_severity(severity),
             process=process or id,
             node=node,
             factor=factor,
@@ -109,7 +98,7 @@ class Hit:
     def __post_init__(self) -> None:
         require("probability", self.probability, 0, 1)
         if self.severity is not None:
-            self.__dict__["severity"] = _severity(self.severity)
+            self.__dict__["severity"] = as_severity(self.severity)
 
 
 @dataclass(frozen=True, init=False)

@@ -1,15 +1,15 @@
-"""Severities put together from recorded losses, from two pieces, or from a user's own distribution."""
+"""Severities put together from recorded losses, from a table, or from two pieces."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graphrisk.distributions.families import GPD
+from graphrisk.distributions.foreign import as_severity
 from graphrisk.distributions.parameters import require, require_positive
 from graphrisk.distributions.severity import Severity, log_of
 from graphrisk.errors import refusal
@@ -31,6 +31,9 @@ class Empirical(Severity):
         require_positive(losses=float(ordered[0]))
         require_positive(losses=float(ordered[-1]))
         self.__dict__.update(losses=tuple(ordered.tolist()), _ordered=ordered)
+
+    def __repr__(self) -> str:
+        return f"<Empirical of {len(self.losses):,} losses from {self.losses[0]:g} to {self.losses[-1]:g}>"
 
     def breaks(self) -> np.ndarray:
         return self.__dict__["_ordered"]
@@ -65,6 +68,9 @@ class Tabulated(Severity):
         self.__dict__.update(
             losses=tuple(amounts.tolist()), exceedances=tuple(tails.tolist()), _arrays=(amounts, tails)
         )
+
+    def __repr__(self) -> str:
+        return f"<Tabulated at {len(self.losses):,} losses from {self.losses[0]:g} to {self.losses[-1]:g}>"
 
     @classmethod
     def of(cls, severity: Severity) -> "Tabulated":
@@ -104,6 +110,7 @@ class Spliced(Severity):
     scale: float
 
     def __post_init__(self) -> None:
+        self.__dict__["body"] = as_severity(self.body)
         require_positive(threshold=self.threshold)
         require("tail_weight", self.tail_weight, 0, 1, above=True)
         self._tail()
@@ -140,39 +147,3 @@ class Spliced(Severity):
     def breaks(self) -> np.ndarray:
         body = np.asarray(self.body.breaks())
         return np.concatenate([body[body < self.threshold], np.add((0.0, *self._tail().breaks()), self.threshold)])
-
-
-@dataclass(frozen=True)
-class Foreign(Severity):
-    """A continuous distribution of scipy.stats, frozen with its parameters."""
-
-    family = "scipy"
-    distribution: Any
-
-    def __post_init__(self) -> None:
-        lowest = float(self.distribution.support()[0])
-        if not lowest >= 0:
-            message = "allows losses below zero" if lowest < 0 else "has invalid parameters"
-            raise refusal(f"the distribution {message}.", "Use one whose support starts at zero or above.")
-
-    def sf(self, loss: ArrayLike) -> np.ndarray:
-        above = getattr(self.distribution, "sf", None) or self.distribution.ccdf
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(above(np.asarray(loss, dtype=float)))
-
-    def log_pdf(self, loss: ArrayLike) -> np.ndarray:
-        return np.asarray(self.distribution.logpdf(loss))
-
-    @cached_property
-    def tail_index(self) -> float:
-        """The slope of the log survival function far out, if it has settled there as a power law's does."""
-        losses = float(self.distribution.median()) * np.exp2(np.arange(0.0, 400, 2))
-        logs = log_of(self.sf(losses))
-        logs = logs[logs > -200]
-        if len(logs) < 6:
-            return math.inf
-        slopes = -np.diff(logs) / math.log(4)
-        return round(float(slopes[-1]), 6) if slopes[-1] < 1.1 * slopes[len(slopes) // 2] else math.inf
-
-    def breaks(self) -> tuple[float, ...]:
-        return tuple(float(end) for end in self.distribution.support() if math.isfinite(end))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphrisk.distributions.foreign import as_severity
 from graphrisk.distributions.parameters import require, require_positive
 from graphrisk.distributions.severity import Severity
 from graphrisk.errors import refusal
@@ -54,6 +55,7 @@ class Above(_Derived):
     threshold: float
 
     def __post_init__(self) -> None:
+        self.__dict__["base"] = as_severity(self.base)
         require("above", self.threshold, 0)
         if not self.share() > 1e-250:
             raise refusal(

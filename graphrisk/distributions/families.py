@@ -24,6 +24,7 @@ class Lognormal(Severity):
     def __post_init__(self) -> None:
         require("mu", self.mu, -200, 200)
         require("sigma", self.sigma, 0, 15, above=True)
+        require_positive(sigma=self.sigma)
 
     def sf(self, loss: ArrayLike) -> np.ndarray:
         return ndtr((self.mu - log_of(loss)) / self.sigma)

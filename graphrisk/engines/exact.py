@@ -155,8 +155,8 @@ class Exact(Engine):
                 )
                 falls[wide] = found.quantile - np.concatenate(list(on_threads(work, batches, label)))
             if self.transforms.teeth:  # What is taken out may be all that smoothed a comb.
-                unseen = np.array([[self.transforms.unseen(rest(row), grid.step)] for row in range(len(swaps))])
-                falls[unseen > self.tolerance * var[columns]] = np.nan
+                enough = self.tolerance * var[columns]
+                falls[self._unseen_after(members, swaps, grid.step, enough.min())[:, None] > enough] = np.nan
             # Taking the difference on one grid cancels that grid's error.
             after[:, columns] = var[columns] - falls * grid.step
         unsure = ~(abs(var - after) <= _SMALL_CHANGE * var)
@@ -168,6 +168,20 @@ class Exact(Engine):
             after[some] = np.where(unsure[some], solved[:, 0], after[some])
             error[some] = np.where(unsure[some], solved[:, 2], error[some])
         return after, error
+
+    def _unseen_after(self, members: np.ndarray, swaps: Sequence[_Swap], step: float, enough: float) -> np.ndarray:
+        """A bound on each swap's unseen error. Many swaps share their worst case, if that is at most `enough`."""
+        if not swaps:
+            return np.zeros(0)
+        out, added = map(np.concatenate, zip(*swaps, strict=True))
+        if len(swaps) > 1:
+            toothed = list(self.transforms.teeth)
+            out, added = out[~np.isin(out, toothed)], added[np.isin(added, toothed)]
+        worst = self.transforms.unseen(np.append(members[~np.isin(members, out)], added), step)
+        if worst <= enough or len(swaps) == 1:
+            return np.full(len(swaps), worst)
+        halves = swaps[: len(swaps) // 2], swaps[len(swaps) // 2 :]
+        return np.concatenate([self._unseen_after(members, half, step, enough) for half in halves])
 
     def _quantiles_after(self, whole: Terms, grid: Grid, tails: np.ndarray, swaps: Sequence[_Swap]) -> np.ndarray:
         (removed, added), steps = zip(*swaps, strict=True), np.full(len(swaps), grid.step)
