@@ -10,6 +10,7 @@ import numpy as np
 import graphrisk as gr
 from benchmarks.environment import ROOT, Peers
 from benchmarks.timing import seconds
+from graphrisk.distributions.comb import combs_of
 from graphrisk.distributions.severity import table_of
 from graphrisk.engines.exact import DEFAULT_TOLERANCE, Exact
 
@@ -18,9 +19,10 @@ Numbers = tuple[float, float, float]  # Rate, mu and sigma.
 _REFERENCE_POINTS = 2**21
 
 
-def _engine(cells: Sequence[Numbers]) -> Exact:
-    table_of.cache_clear()  # The peers keep nothing between runs either.
-    return Exact(gr.Portfolio(gr.Cell(f"u{n}", rate, gr.Lognormal(*shape)) for n, (rate, *shape) in enumerate(cells)))
+def _portfolio(cells: Sequence[Numbers]) -> gr.Portfolio:
+    for cache in (table_of, combs_of):
+        cache.cache_clear()  # The peers keep nothing between runs either.
+    return gr.Portfolio(gr.Cell(f"u{n}", rate, gr.Lognormal(*shape)) for n, (rate, *shape) in enumerate(cells))
 
 
 def _log_transform(cell: Numbers, step: float, points: int) -> np.ndarray:
@@ -53,7 +55,7 @@ def _line(work: str, took: float, error: float, peers: dict[str, Any]) -> str:
 
 
 def _measures(cell: Numbers) -> np.ndarray:
-    found = _engine([cell]).total([LEVEL])
+    found = gr.measure(_portfolio([cell]), levels=[LEVEL])
     return np.array([found.value_at_risk[LEVEL], found.conditional_value_at_risk[LEVEL]])
 
 
@@ -72,7 +74,7 @@ def one_cell(peers: Peers) -> Iterator[str]:
 
 
 def _without_each(cells: Sequence[Numbers]) -> np.ndarray:
-    engine = _engine(cells)
+    engine = Exact(_portfolio(cells))
     return engine.swapped(engine.everything, [((n,), ()) for n in engine.everything], [LEVEL])[:, 0]
 
 

@@ -131,8 +131,9 @@ class BetaGPD(Severity):
     def sf(self, loss: ArrayLike) -> np.ndarray:
         share = np.clip(loss, 0.0, 1.0)
         # 1 - share loses the digits of a tiny share, and 1 - betainc those of a tiny probability.
-        below = betainc(self.a, self.b, share)
-        body = np.where(below < 0.9, 1 - below, betainc(self.b, self.a, 1 - share))
+        body = np.asarray(1 - betainc(self.a, self.b, share))
+        far = body <= 0.1
+        body[far] = betainc(self.b, self.a, 1 - np.asarray(share)[far])
         return (1 - self.tail_weight) * body + self.tail_weight * self.tail().sf(loss)
 
     def log_pdf(self, loss: ArrayLike) -> np.ndarray:

@@ -6,6 +6,7 @@ at which the units come free already say when it will start.
 
 import heapq
 import math
+from array import array
 from itertools import islice
 from typing import NamedTuple
 
@@ -34,16 +35,14 @@ class Recording:
 
     def __init__(self, line: Line) -> None:
         self._source = Cases(line._replace(arrival_rate=1.0), np.random.default_rng(0)).until(math.inf)
-        self._cases: list[float] = []
-        self._tasks: list[float] = []
-        self._links: list[int] = []
+        self._cases, self._tasks, self._links = array("d"), array("d"), array("q")
         self._arrays: Tasks | None = None
 
     def _add(self, after: list[int], resource: int = NONE, minutes: float = 0.0) -> int:
         task = len(self._tasks) // 2
-        self._tasks += resource, minutes
+        self._tasks.extend((resource, minutes))
         for earlier in after:
-            self._links += earlier, task
+            self._links.extend((earlier, task))
         return task
 
     def _lay(self, route: Route, last: int) -> int:
@@ -60,11 +59,11 @@ class Recording:
         if self._arrays is None or len(self._arrays.arrivals) < count:
             for arrival, route, cost in islice(self._source, int(1.15 * count) - len(self._cases) // 3):
                 first = self._add([])
-                self._cases += arrival, cost, first
+                self._cases.extend((arrival, cost, first))
                 self._add([self._lay(route, first)])
             arrivals, costs, firsts = np.reshape(self._cases, (-1, 3)).T.copy()
             resources, minutes = np.reshape(self._tasks, (-1, 2)).T.copy()
-            earlier, later = np.reshape(self._links, (-1, 2)).T
+            earlier, later = np.reshape(self._links, (-1, 2)).T.copy()
             starts = np.append(0, np.bincount(earlier, minlength=len(minutes)).cumsum())
             links = np.bincount(later), later[np.argsort(earlier, kind="stable")], starts
             self._arrays = Tasks(

@@ -19,6 +19,7 @@ from graphrisk.tables.listing import (
     ratio,
 )
 
+_MOST_CELLS_BY_LEVEL = 5000
 STANDARD_HEADINGS = {
     "process": "Process",
     "factor": "Factor",
@@ -113,15 +114,19 @@ def other_tags(data: Data) -> Listing:
 def contributions(data: Data) -> Listing:
     columns = {"Tag": TEXT, "Name": TEXT, "Level": LEVEL, "Expected loss": AMOUNT, "Stand-alone VaR": AMOUNT}
     columns |= {"Stand-alone CVaR": AMOUNT, "Incremental VaR": AMOUNT, "Incremental error": ERROR, "Relative": SHARE}
+    # Writing every cell of a whole bank at every level would take longer than computing it.
+    skipped = "cell" if len(data["cells"]) > _MOST_CELLS_BY_LEVEL else None
     rows = [
         (tag, name, float(at), own["expected_loss"], own["var"][at], own["cvar"][at], *figures)
         for tag, by_level in data["contributions"].items()
+        if tag != skipped
         for at, parts in by_level.items()
         for name, part in parts.items()
         for own in [data["by"][tag][name]]
         for figures in [(part["incremental"], part["error"]["incremental"], part["relative"], part["euler_cvar"])]
     ]
-    return Listing("Every group at every level", columns | {"Euler CVaR": AMOUNT}, rows)
+    title = "Every group at every level" + "; single cells are in the JSON file" * bool(skipped)
+    return Listing(title, columns | {"Euler CVaR": AMOUNT}, rows)
 
 
 def risc(data: Data) -> Listing:

@@ -49,11 +49,12 @@ def test_cells_take_the_spellings_of_files():
     assert cell.frequency.mean == pytest.approx((0.01 * 0.05) ** 0.5)
 
 
-def test_a_scipy_distribution_works_wherever_a_severity_does():
+def test_a_scipy_distribution_works_wherever_a_severity_does(tmp_path):
     own, ours = stats.expon(scale=2), gr.Exponential(2)
     assert gr.Above(own, 3).expected_value() == pytest.approx(5)
     assert gr.Spliced(own, 3, 0.1, 0.2, 1).sf(1.0) == pytest.approx(gr.Spliced(ours, 3, 0.1, 0.2, 1).sf(1.0))
-    study = EXAMPLES / "campaign"
+    study = tmp_path
+    gr.init_study(study)
     first, second = (gr.measure(study, normalised_severity=shape).value_at_risk for shape in (own, ours))
     assert first == pytest.approx(second, rel=2e-4)
 
