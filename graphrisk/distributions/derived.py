@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from graphrisk.distributions.foreign import as_severity
 from graphrisk.distributions.parameters import require, require_positive
-from graphrisk.distributions.severity import Severity
+from graphrisk.distributions.severity import Severity, table_of
+from graphrisk.distributions.table import SurvivalTable, counted_above
 from graphrisk.errors import refusal
+
+_LEAST_TO_CUT = 1e-5  # A smaller part of a table has too few digits.
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,17 @@ class Counted(_Derived):
 
     def breaks(self) -> np.ndarray:
         return np.append(self.base.breaks(), self.threshold)
+
+    def standard(self) -> tuple[Severity, float]:
+        shape, scale = self.base.standard()
+        return Counted(shape, self.threshold / scale), scale
+
+    def _tabulated(self) -> SurvivalTable:
+        """Under a threshold every risk has a shape of its own. Cutting their shared table saves making each."""
+        table, share = table_of(self.base), float(self.base.sf(self.threshold))
+        if share < _LEAST_TO_CUT or not table.edges[1] < self.threshold < table.edges[-2]:
+            return super()._tabulated()
+        return counted_above(table, self.threshold, share)
 
 
 class Layer(NamedTuple):

@@ -69,11 +69,14 @@ class Severity(ABC):
         """A shape and the factor that scales it to this severity. Severities of one shape share their tables."""
         return self, 1.0
 
+    def _tabulated(self) -> SurvivalTable:
+        return tabulate(self.sf, np.asarray(self.breaks()), self.tail_index)
+
 
 @lru_cache(maxsize=1024)
 def table_of(severity: Severity) -> SurvivalTable:
     """The table of a severity's survival function."""
-    return tabulate(severity.sf, np.asarray(severity.breaks()), severity.tail_index)
+    return severity._tabulated()
 
 
 def log_of(loss: ArrayLike) -> np.ndarray:

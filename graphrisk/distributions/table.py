@@ -16,6 +16,8 @@ _POINTS = 6
 _GAUSS = (np.polynomial.legendre.leggauss(_POINTS)[0] + 1) / 2
 _TO_POWERS = np.linalg.inv(np.vander(_GAUSS, increasing=True)).T
 _POWERS = np.arange(1, _POINTS + 1)
+_DEGREES = np.arange(_POINTS + 1)
+_CHOICES = np.array([[math.comb(n, k) for k in _DEGREES] for n in _DEGREES])
 _LADDER = np.exp2(np.arange(-480.0, 900, 4))
 _RELATIVE_ERROR = 1e-7
 _SIDEWAYS_ERROR = 2e-7  # Of the amount: where the function is nearly flat, a small error in it moves a quantile far.
@@ -53,6 +55,21 @@ class SurvivalTable:
         for step in np.exp2(-np.arange(1.0, 41)):
             position += step * (_evaluate(powers, position + step) > wanted)
         return self.edges[panel] + position * widths[panel]
+
+
+def counted_above(table: SurvivalTable, threshold: float, share: float) -> SurvivalTable:
+    """The table once losses up to `threshold`, which lies within it, count as zero. `share` of all losses pass it."""
+    cut = int(np.searchsorted(table.edges, threshold, side="right")) - 1
+    start = (threshold - table.edges[cut]) / (table.edges[cut + 1] - table.edges[cut])
+    # What is left of the panel that is cut, in powers of its own t.
+    rest = (
+        table.panels[cut] @ (_CHOICES * start ** np.maximum(_DEGREES[:, None] - _DEGREES, 0)) * (1 - start) ** _DEGREES
+    )
+    pieces = np.vstack([(_POWERS == 1) * share * threshold, rest[1:], table.panels[cut + 1 :, 1:]])
+    reached = np.concatenate([[0.0], np.cumsum(pieces.sum(axis=1))])
+    beyond = max(table.mean - table.panels[-1].sum(), 0.0)
+    edges = np.concatenate([[0.0, threshold], table.edges[cut + 1 :]])
+    return SurvivalTable(edges, np.column_stack([reached[:-1], pieces]), float(reached[-1] + beyond))
 
 
 def _evaluate(powers: np.ndarray, position: np.ndarray) -> np.ndarray:

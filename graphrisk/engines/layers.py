@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from graphrisk.distributions.comb import Combs, combs_of
 from graphrisk.distributions.severity import Severity, table_of
 from graphrisk.distributions.table import SurvivalTable
 from graphrisk.portfolio import Stream
@@ -32,15 +33,15 @@ class Packed(NamedTuple):
     positive: np.ndarray  # The chance that one loss of each stream is above zero.
 
 
-def pack(streams: Sequence[Stream]) -> Packed:
-    """Tabulate each distinct shape once."""
+def pack(streams: Sequence[Stream]) -> tuple[Packed, list[Combs | None]]:
+    """Tabulate each distinct shape once. With the tables come each stream's combs."""
     shapes: dict[Severity, int] = {}
     standard = [stream.severity.standard() for stream in streams]
     which = np.array([shapes.setdefault(shape, len(shapes)) for shape, _ in standard])
     scales = np.array([scale for _, scale in standard], dtype=float)
-    tables = [table_of(shape) for shape in shapes]
+    tables, combs = zip(*((table_of(shape), combs_of(shape)) for shape in shapes), strict=True)
     offsets = np.cumsum([0, *(len(table.panels) for table in tables)])
-    return Packed(
+    packed = Packed(
         np.concatenate([np.column_stack([table.edges[:-1], table.edges[1:]]) for table in tables]),
         np.concatenate([table.panels for table in tables]),
         np.concatenate([_areas(table) for table in tables]),
@@ -50,6 +51,7 @@ def pack(streams: Sequence[Stream]) -> Packed:
         np.array([table.mean for table in tables])[which] * scales,
         np.array([float(shape.sf(0.0)) for shape in shapes])[which],
     )
+    return packed, [combs[shape] for shape in which]
 
 
 def _areas(table: SurvivalTable) -> np.ndarray:

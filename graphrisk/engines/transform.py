@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphrisk.distributions.comb import Combs, combs_of
+from graphrisk.distributions.comb import Combs
 from graphrisk.distributions.frequency import Poisson, log_thinned
 from graphrisk.engines.base import Group
 from graphrisk.engines.lattice import Lattice, lattice
@@ -37,15 +37,12 @@ class Transforms:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio = portfolio
         self.streams = portfolio.streams
-        self.packed = pack(self.streams)
+        self.packed, combs = pack(self.streams)
         self.rates = np.array([stream.rate for stream in self.streams], dtype=float)
         self.expected = self.rates * np.where(self.rates > 0, self.packed.means, 0.0)
         # Poisson cells merge before any transform is taken. The others need one each.
         self.merges = np.array([stream.shock < 0 and isinstance(stream.frequency, Poisson) for stream in self.streams])
-        firsts = self.packed.first.tolist()
-        shapes = dict(zip(firsts, self.streams, strict=True))
-        combs = {first: combs_of(stream.severity.standard()[0]) for first, stream in shapes.items()}
-        self.teeth = {n: self._teeth(n, found) for n, first in enumerate(firsts) if (found := combs[first])}
+        self.teeth = {index: self._teeth(index, found) for index, found in enumerate(combs) if found}
 
     def _teeth(self, index: int, combs: Combs) -> "_Teeth":
         stream, scale = self.streams[index], self.packed.scales[index]

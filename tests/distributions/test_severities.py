@@ -105,3 +105,12 @@ def test_bad_parameter_is_refused_by_name(family, parameters, bad):
 def test_threshold_beyond_all_losses_is_refused():
     with pytest.raises(InputError, match="no losses above 100"):
         Above(GPD(-0.5, 10), 100)
+
+
+@pytest.mark.parametrize("threshold", [1e-9, 0.3, 1, 7.7, 300, 1e4])
+def test_a_threshold_keeps_the_limited_means_of_a_scaled_exponential(threshold):
+    counted, limits = Counted(Scaled(Exponential(2), 50), threshold), np.geomspace(0.01, 1e5, 60)
+    share, beyond = np.exp(-threshold / 100), np.maximum(limits - threshold, 0)
+    truth = share * (np.minimum(limits, threshold) - 100 * np.expm1(-beyond / 100))
+    assert counted.limited_mean(limits) == pytest.approx(truth, rel=1e-7, abs=0)
+    assert counted.expected_value() == pytest.approx(share * (threshold + 100), rel=1e-9, abs=0)
