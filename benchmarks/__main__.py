@@ -37,7 +37,8 @@ def main() -> None:
     if RACES.keys() & names:
         peers = Peers.installed(arguments.peers.absolute(), arguments.python)
         print(", ".join(f"{name} {version}" for name, version in peers.ask("versions").items()))
-    for name in names:
+    # Commands go first: a child's peak memory includes that of its parent when it starts.
+    for name in filter(names.__contains__, [*ALONE, *RACES]):
         for line in RACES[name](peers) if name in RACES else ALONE[name]():
             print(line, flush=True)
 
