@@ -112,7 +112,7 @@ def _best(work: Callable[[Grid], np.ndarray], job: dict[str, Any]) -> dict[str, 
     for points in (2**power for power in range(13, 23)):
         grids = list(_grids(points, job["reach"]))
         # The first that is accurate will do among those that cost the same.
-        good = [next(filter(accurate, (g for g in grids if g.thorough == thorough)), None) for thorough in (True, False)]
+        good = [next(filter(accurate, (g for g in grids if g.thorough == way)), None) for way in (True, False)]
         if times := {grid: seconds(partial(work, grid)) for grid in good if grid}:
             grid = min(times, key=times.__getitem__)
             return {"seconds": times[grid], "error": error(grid), "points": points}
