@@ -164,10 +164,14 @@ class Exact(Engine):
         again, error = np.flatnonzero(unsure.any(axis=1)), np.maximum(self.tolerance * after, total.measures[0, 2])
         for start in range(0, len(again), 256):
             some = again[start : start + 256]
-            solved = self._solve([rest(row) for row in some], levels.tolist()).measures
+            solved = self._by_transforms()._solve([rest(row) for row in some], levels.tolist()).measures
             after[some] = np.where(unsure[some], solved[:, 0], after[some])
             error[some] = np.where(unsure[some], solved[:, 2], error[some])
         return after, error
+
+    def _by_transforms(self) -> "Exact":
+        """The engine that solves what is left after a swap."""
+        return self
 
     def _unseen_after(self, members: np.ndarray, swaps: Sequence[_Swap], step: float, enough: float) -> np.ndarray:
         """A bound on each swap's unseen error. Many swaps share their worst case, if that is at most `enough`."""

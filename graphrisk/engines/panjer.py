@@ -22,6 +22,11 @@ class Panjer(Exact):
     name = "panjer"
     largest_grid = 2**16
 
+    def _by_transforms(self) -> Exact:
+        engine = Exact(self.portfolio, self.tolerance)
+        engine.warnings = self.warnings
+        return engine
+
     def _survivals(self, rows: Sequence[np.ndarray], steps: np.ndarray, size: int, steepness: int) -> list[np.ndarray]:
         return [
             np.array(
@@ -86,10 +91,13 @@ def _recursion(constant: np.ndarray, falling: np.ndarray, log_first: float) -> n
     last = len(constant) - 1
     backward = np.zeros(last + 1)  # Reversed, so that the inner loop reads forward.
     backward[last], log_scale = 1.0, log_first
+    reach = last  # No loss is larger. Without Poisson cells, their merged part has no losses at all.
+    while reach and constant[reach] == 0 and falling[reach] == 0:
+        reach -= 1
     for k in range(1, last + 1):
         earlier, first, second = backward[last - k + 1 :], constant[1 : k + 1], falling[1 : k + 1]
         total, share = 0.0, 1.0 / k
-        for j in range(k):
+        for j in range(min(k, reach)):
             total += (first[j] + share * second[j]) * earlier[j]
         backward[last - k] = total
         if total > 1e100:

@@ -32,3 +32,17 @@ def test_shocks_and_mixed_frequencies_agree_with_the_transforms():
     assert ours.stand_alone[1].conditional_value_at_risk == pytest.approx(
         theirs.stand_alone[1].conditional_value_at_risk, rel=2e-4
     )
+
+
+def test_contributions_take_no_recursion_for_what_is_left(monkeypatch):
+    portfolio = gr.Portfolio([gr.Cell(id, 2, gr.Exponential(mean)) for id, mean in zip("abc", (1, 2, 3), strict=True)])
+    sizes, survival = set(), Panjer._survival
+
+    def watched(self, members, step, size):
+        sizes.add(len(members))
+        return survival(self, members, step, size)
+
+    monkeypatch.setattr(Panjer, "_survival", watched)
+    ours, theirs = (kind(portfolio).breakdown([(0,), (1,), (2,)], [0.99]) for kind in (Panjer, Exact))
+    assert sizes == {1, 3}
+    assert ours.incremental == pytest.approx(theirs.incremental, abs=0.01)
