@@ -25,9 +25,11 @@ from graphrisk.reading.text import decode
 
 _HEAD = 60  # The header is looked for in this many filled rows.
 _TOTAL = re.compile(
-    r"(?:grand ?|sub-?|zwischen|gesamt|sous-)?(?:totals?|sum|summe|gesamt|totale|totaal|suma|somme)\b(.*)",
+    r"(?:grand ?|sub-?|zwischen|gesamt|sous-|eind)?(?:totals?|sum|summe|gesamt|gesamtergebnis|totale|totaal|suma|somme)\b"
+    r"(?: g[eé]n[eé]rale?| complessivo| result)?(.*)",
     re.IGNORECASE,
 )
+_SUBTOTAL = re.compile(r"(.+) (?:(?:sub-?)?total|ergebnis|summe|totale|totaal):?$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|(?:in )?(?:[A-Z]{3}|[$€£%])(?: ?(?:k|m|mn|mio|'?000))?|[dmyDMY./-]{8,10}|-")
 
 
@@ -192,13 +194,14 @@ def _data_rows(columns: list[Column], headers: list[str]) -> tuple[np.ndarray, l
         special = column.each(
             lambda cell, header=column.header: (
                 isinstance(cell, str)  # type: ignore[misc]
-                and (cell == header or cell.startswith("#") or bool(_TOTAL.match(cell.strip())))
+                and (cell == header or cell.startswith("#") or _summed(cell.strip()) is not None)
             ),
             bool,
         )
+        groups = set(map(text_of, column.values)) if special.any() else set()
         for row in np.flatnonzero(leading & (special | ((counts == 1) & (usual > 1)))).tolist():
             cells = [text_of(other.values[other.codes[row]]) for other in columns]
-            if kind := _kind_of_row(cells, headers, usual, after_data=0 <= last_full < row):
+            if kind := _kind_of_row(cells, headers, groups, usual, after_data=0 <= last_full < row):
                 kept[row] = False
                 skipped.append((int(column.lines[row]), kind))
     return kept, sorted(skipped)
@@ -210,13 +213,21 @@ def _is_units(columns: list[Column], row: int) -> bool:
     return all(_UNIT.fullmatch(cell) and not is_amount(cell) for cell in cells) and len(columns[0].lines) > row + 1
 
 
-def _kind_of_row(cells: list[str], headers: list[str], usual: int, after_data: bool) -> str | None:
+def _summed(label: str) -> str | None:
+    """What a label such as ``Total 2024`` or ``Payments Total`` sums up. None if it names no total."""
+    found = _TOTAL.match(label) or _SUBTOTAL.match(label)
+    return found[1].strip() if found else None
+
+
+def _kind_of_row(cells: list[str], headers: list[str], groups: set[str], usual: int, after_data: bool) -> str | None:
     filled = [cell for cell in cells if cell]
     if cells == headers:
         return "repeated header"
-    # A process may be called "Total return swaps", so a longer label counts only in a row of figures with gaps.
-    bare = len(filled) < usual and all(map(is_amount, filled[1:]))
-    if (total := _TOTAL.match(filled[0])) and (bare or not re.search(r"[^\W\d]", total[1])):
-        return "total row"
+    if (summed := _summed(filled[0])) is not None:
+        # A process may be called "Total return swaps". So a longer label counts only in a row of figures, and only
+        # if the row has gaps or the label names one of the column's `groups`.
+        bare = (len(filled) < usual or summed in groups) and all(map(is_amount, filled[1:]))
+        if bare or not re.search(r"[^\W\d]", summed):
+            return "total row"
     comment = filled[0].startswith("# ") or (len(filled) == 1 and re.fullmatch(r"#[^A-Z]*|[-=_ +]{3,}", filled[0]))
     return "note" if comment or (len(filled) == 1 and after_data and not is_amount(filled[0])) else None

@@ -190,3 +190,18 @@ def test_any_file_gives_positive_losses_or_one_of_our_errors(tmp_path_factory, c
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     with contextlib.suppress(InputError):
         assert all(0 < amount < float("inf") for amount in amounts(path))
+
+
+@pytest.mark.parametrize(
+    ("part", "whole"), [("{} Total", "Grand Total"), ("{} Ergebnis", "Gesamtergebnis"), ("Total {}", "Total général")]
+)
+@pytest.mark.parametrize("dated", [False, True])
+def test_a_spreadsheets_subtotals_are_no_losses(write, part, whole, dated):
+    rows = [("process", "amount"), ("Cards", 1), ("Cards", 2), (part.format("Cards"), 3), ("Loan total", 4), (whole, 7)]
+    dates = ["date", "2024-01-05", "2024-02-05", "", "2024-03-05", ""]
+    path = write("a.xlsx", book(("Losses", [(day,) * dated + row for day, row in zip(dates, rows, strict=True)])))
+    assert amounts(path) == [1, 2, 4]
+
+
+def test_subtotals_by_year_are_no_bad_dates(write):
+    assert amounts(write("a.csv", "date,amount\n2024-01-05,1\n2024 Total,1\n2025-01-05,2\n2025 Total,2\n")) == [1, 2]
