@@ -133,7 +133,7 @@ def validate(
             return None, [Problem(message, "Check that this is the file you meant.", document.place())]
         faults = error.errors(include_url=False)[:_MOST_EXPLAINED]
         found = [problem for fault in faults for problem in _explain(fault, document, model)]
-        return None, document.problems + found
+        return None, document.problems + list(dict.fromkeys(found))
 
 
 def checked(model: type[Model], **given: Any) -> Model:
@@ -149,13 +149,14 @@ def _explain(fault: Mapping[str, Any], document: Document, model: type[BaseModel
     place, kind, context = document.place(*path), fault["type"], fault.get("ctx", {})
     key = next((step for step in reversed(path) if isinstance(step, str)), "the file")
     shown = _shown(fault["input"])
-    if isinstance(context.get("error"), InputError):
+    inline = key.isdigit() and place.line is not None and place == document.place(*path[:-1])
+    if key[:1].isdigit() and (kind == "extra_forbidden" or inline) and _is_blank(document.data, path):
+        yield Problem(f'unknown key "{key}".', "Inside { }, a comma ends a value: write numbers without commas.", place)
+    elif isinstance(context.get("error"), InputError):
         for problem in context["error"].problems:
             yield Problem(f"{key}: {problem.message}" if path else problem.message, problem.remedy, place)
     elif kind == "extra_forbidden":
-        split_number = key[:1].isdigit() and fault["input"] is None
-        remedy = "Inside { }, a comma ends a value: write numbers without commas."
-        yield Problem(f'unknown key "{key}".', remedy if split_number else suggest(key, _keys_at(model, path)), place)
+        yield Problem(f'unknown key "{key}".', suggest(key, _keys_at(model, path)), place)
     elif kind == "missing":
         yield Problem(f'"{key}" is missing.', "Add `format: 1`." if key == "format" else f"Add `{key}:` here.", place)
     elif kind == "literal_error":
@@ -165,7 +166,19 @@ def _explain(fault: Mapping[str, Any], document: Document, model: type[BaseModel
         yield Problem(f"{key} is {shown}.", _wanted(fault), place)
 
 
+def _is_blank(value: Any, path: list[Any]) -> bool:
+    """Whether `path` ends at a key that has no value."""
+    try:
+        for step in path:
+            value = value[step]
+    except (LookupError, TypeError):
+        return False
+    return value is None
+
+
 def _wanted(fault: Mapping[str, Any]) -> str:
+    if fault.get("ctx", {}).get("le") == 1 and isinstance(given := fault["input"], float) and given <= 100:
+        return f"Give a share from 0 to 1, or add the sign if you mean {given:g}%."
     if fault["type"] in ("model_type", "dict_type"):
         return "Give `key: value` pairs here."
     if fault["type"] in ("list_type", "tuple_type"):

@@ -70,7 +70,9 @@ def parse_yaml(text: str, file: str) -> Document:
         shown = "".join(text.splitlines()[line - 1 : line]).strip()[:80] if line else ""
         raise refusal(
             f"this is not valid YAML: {what}{f' at `{shown}`' if shown else ''}.",
-            "Check the indentation (spaces, not tabs) and the brackets here and just above. "
+            "Put a space after each colon. "
+            * bool(re.search(r"[{,] *\w+:\S", shown))
+            + "Check the indentation (spaces, not tabs) and the brackets here and just above. "
             "Put quotes around text that holds a colon, a comma or #.",
             Place(file, line),
         ) from None

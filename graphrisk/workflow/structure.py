@@ -51,7 +51,7 @@ def find_faults(kinds: Mapping[str, str], links: Sequence[Link]) -> list[Fault]:
         faults.append(Fault(("nodes", extra), f'"{extra}" is a second start beside "{starts[0]}".', remedy))
     known = [link for link in links if link.source in kinds and link.target in kinds]
     loose = {link.source for link in links if link.target not in kinds}
-    faults += _reach(kinds, known, starts, loose)
+    faults += [*_unreached(kinds, links, starts), *_endless(kinds, known, loose)]
     # With an edge or a start in doubt, complaints about forks would only be echoes.
     return faults if unknown or starts[1:] else faults + nest(kinds, known).faults
 
@@ -101,13 +101,28 @@ def _reached(starts: Iterable[str], ways: Sequence[tuple[str, str]]) -> set[str]
     return seen
 
 
-def _reach(kinds: Mapping[str, str], links: Sequence[Link], starts: list[str], loose: set[str]) -> Iterator[Fault]:
-    reached = _reached(starts, [link[:2] for link in links])
-    for node in kinds:
-        if node not in reached:
-            yield Fault(
-                ("nodes", node), f'"{node}" cannot be reached from the start.', "Add an edge to it, or remove it."
-            )
+def _unreached(kinds: Mapping[str, str], links: Sequence[Link], starts: list[str]) -> Iterator[Fault]:
+    """One fault for each part that is cut off, unless a misspelt edge may be all that cuts it off."""
+    entries = [*starts, *(link.source for link in links if link.source not in kinds)]
+    reached = _reached(entries, [link[:2] for link in links])
+    misspelt = any(link.source in reached and link.target not in kinds for link in links)
+    targets, entered = defaultdict(list), {link.target for link in links}
+    for link in links:
+        targets[link.source].append(link.target)
+    for node in sorted(kinds, key=entered.__contains__):
+        if node in reached or (misspelt and node in entered):
+            continue
+        part = [node]
+        reached.add(node)
+        for member in part:
+            part += (fresh := [t for t in dict.fromkeys(targets[member]) if t in kinds and t not in reached])
+            reached.update(fresh)
+        behind = listed(f'"{member}"' for member in part[1:]) if part[1:] else ""
+        message = f'"{node}" cannot be reached from the start.' + (behind and f" Nor can {behind} after it.")
+        yield Fault(("nodes", node), message, "Add an edge to it, or remove it.")
+
+
+def _endless(kinds: Mapping[str, str], links: Sequence[Link], loose: set[str]) -> Iterator[Fault]:
     ways = [link[:2] for link in links if link.probability is None or not link.probability < 1e-12]
     if len(_reached(kinds.keys() - {source for source, _ in ways}, [way[::-1] for way in ways])) == len(kinds):
         return

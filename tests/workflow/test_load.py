@@ -126,3 +126,19 @@ def test_nodes_may_be_called_007_and_no(path):
     workflow = read_workflow(path)
 
     assert (workflow.id, workflow.volume, list(workflow.nodes)) == ("2024", 1e6, ["007", "NO"])
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "words"),
+    [
+        ('"to": "a"}', '"to": "aa"}', 'Did you mean "a"?'),
+        ('{"from": "start", "to": "a"}', '{"from": "start", "to": "end"}', 'Nor can "b" and "c" after it'),
+        ('{"error": 0.6}', "{error: 0,6}", "without commas"),
+        ('{"error": 0.6}', "{error: 60}", "if you mean 60%"),
+        ('{"error": 0.6}', "{error:0.6}", "a space after each colon"),
+    ],
+)
+def test_one_slip_is_one_problem(path, right, wrong, words):
+    text = sketch("start>a a>b b>c c>a:0.1 c>end:0.9", c={"kind": "control", "detects": {"error": 0.6}})
+    (problem,) = problems_in(path, text.replace(right, wrong).replace('"detects"', '\n"detects"'))
+    assert words in str(problem)
