@@ -39,6 +39,8 @@ class Role:
     holds: Callable[[Any], bool] | None = None
     """What the cells of a column whose header matches only in part must be like."""
     option: str = ""
+    in_study: bool = True
+    """Whether a study can name the file that has this column."""
 
     @cached_property
     def keys(self) -> frozenset[str]:
@@ -53,7 +55,8 @@ class Role:
 
     def how_to_name(self) -> str:
         """The options that pick this role's column."""
-        return f"{self.option or f'--column {self.name}=HEADER'} (`columns: {{{self.name}: HEADER}}` in a study)"
+        option = self.option or f"--column {self.name}=HEADER"
+        return f"{option} (`columns: {{{self.name}: HEADER}}` in a study)" if self.in_study else option
 
     def candidates(self, columns: Sequence[Column], by_looks: bool) -> list[Column]:
         """The best matches: by full header, or with `by_looks` by part of it or by content."""

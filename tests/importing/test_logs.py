@@ -118,7 +118,7 @@ def test_columns_are_found_under_their_usual_headers(write, header, row):
 def test_columns_can_be_named(write):
     text = "order,what\n1,a\n"
 
-    assert "--column case=HEADER" in refused(log, write, text)
+    assert "--column case=HEADER." in refused(log, write, text)
     assert visits(log(write, text, columns={"case": "order", "activity": "what"}))["a"] == 1
 
 

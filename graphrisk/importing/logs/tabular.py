@@ -1,6 +1,7 @@
 """An event log as CSV or a workbook: one row for each event."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -15,29 +16,30 @@ from graphrisk.reading.dates import is_date
 from graphrisk.reading.roles import Role
 from graphrisk.reading.table import TableFile, read_table
 
-_CASE = Role(
+_role = partial(Role, in_study=False)
+_CASE = _role(
     "case",
     "case id,case:concept:name,case key,case number,case no,case name,trace,trace id,process instance,"
     "process instance id,fall,fall id,fallnummer",
     "case,trace,instance,ticket,incident,order id,application id",
     "activity,date,time,type,variant,index,amount",
 )
-_ACTIVITY = Role(
+_ACTIVITY = _role(
     "activity",
     "concept:name,activity name,aktivität,activité,activiteit,actividad",
     "activit,task,event,action,step,operation,tätigkeit",
     "date,time,timestamp,start,end,instance,index,origin,duration,cost",
     holds=lambda cell: not is_date(cell),
 )
-_LIFECYCLE = Role("lifecycle", "lifecycle:transition,transition", "lifecycle")
-_START = Role(
+_LIFECYCLE = _role("lifecycle", "lifecycle:transition,transition", "lifecycle")
+_START = _role(
     "start",
     "start time,start timestamp,start date,time:start,started,started at,begin,beginn,startzeit",
     "start,begin",
     "case,planned,scheduled",
     holds=is_date,
 )
-_TIMESTAMP = Role(
+_TIMESTAMP = _role(
     "timestamp",
     "time:timestamp,complete timestamp,complete time,completion time,completed at,time:complete,end,end time,"
     "end timestamp,end date,event time,zeitstempel,ende,endzeit",
