@@ -1,10 +1,11 @@
 """Results as one HTML file that needs nothing else."""
 
+import re
 from collections import defaultdict
 from functools import cache, partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from graphrisk import formatting
 from graphrisk.report.charts.canvas import svg_of
@@ -33,7 +34,13 @@ def _environment() -> Environment:
     environment.filters.update(
         {helper.__name__: helper for helper in (*helpers, cells.parameters_text, summary.once_in)}
     )
+    environment.filters["with_code"] = _with_code
     return environment
+
+
+def _with_code(message: str) -> Markup:
+    """A message, with the keys and commands between its backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def page(outcome: Outcome) -> str:

@@ -9,6 +9,7 @@ import pytest
 import graphrisk
 from graphrisk import GPD, Cell, Exponential
 from graphrisk.report.charts.canvas import svg_of
+from graphrisk.report.page import page as report_page
 from tests.support.setting import AWKWARD_NAMES, TRANSFER, refused
 
 
@@ -81,3 +82,17 @@ def test_charts_are_figures_and_unknown_names_get_a_hint(demo_results):
     assert ET.fromstring(svg_of(figure)).tag.endswith("svg")
     assert '"risc"' in refused(graphrisk.plot, demo_results, "risk")
     assert '"process"' in refused(demo_results.table, "processes")
+
+
+def test_a_waterfall_does_not_label_rounding():
+    found = graphrisk.compare([Cell("a", 2, Exponential(1e5))], [Cell("a", 3, Exponential(1e5))])
+    found["by"]["process"]["interaction"] = -1.55e-5
+    assert graphrisk.plot(found, "process").axes[0].texts[-2].get_text() == "0"
+
+
+def test_an_infinite_mean_has_no_bars_and_warnings_set_keys_as_code():
+    results = graphrisk.run([Cell("a", 3, GPD(1.2, 1)), Cell("b", 5, Exponential(1))], engine="simulate", years=2000)
+    results["warnings"].append("Add `losses` to <b>.")
+    text = report_page(results)
+    assert "Share of the expected loss" not in text and "lower bar" not in text
+    assert "Add <code>losses</code> to &lt;b&gt;." in text

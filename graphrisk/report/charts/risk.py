@@ -91,11 +91,13 @@ def processes(data: Data) -> Figure | None:
         return None
     names = sorted(parts, key=lambda name: -(parts[name]["relative"] or 0))[:_MOST_BARS]
     means = [ratio(data["by"]["process"][name]["expected_loss"], data["total"]["expected_loss"]) or 0 for name in names]
-    series = {
-        f"Relative contribution to VaR {level(at)}": [parts[name]["relative"] or 0 for name in names],
-        "Share of the expected loss": means,
-    }
-    figure, axes = bars([name_of(data, "process", name) for name in names], dict(series), "")
+    relative = f"Relative contribution to VaR {level(at)}"
+    series = {relative: [parts[name]["relative"] or 0 for name in names]}
+    if any(means):
+        series["Share of the expected loss"] = means
+    figure, axes = bars(
+        [name_of(data, "process", name) for name in names], dict(series), "" if any(means) else relative
+    )
     shares_on(axes.xaxis)
     return figure
 

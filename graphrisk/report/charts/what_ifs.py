@@ -26,6 +26,7 @@ from graphrisk.tables.listing import Data, headline, money
 from graphrisk.tables.what_ifs import INPUTS, steps
 
 _MOST_BARS = 12
+_ROUNDING = 1e-7  # A step below this share of VaR is left over from the arithmetic.
 
 
 def controls(data: Data) -> Figure | None:
@@ -61,6 +62,7 @@ def tornado(data: Data) -> Figure | None:
 def waterfall(data: Data, tag: str) -> Figure:
     at, moves = headline(data), steps(data, tag, _MOST_BARS)
     first, last, sizes = data["before"]["var"][at], data["after"]["var"][at], [size for _, size in moves]
+    sizes = [size if abs(size) > _ROUNDING * max(first, last) else 0.0 for size in sizes]
     figure, axes = canvas(titled(f"VaR {level(at)}", data), width=FULL, height=1.3 + 0.26 * len(moves))
     reached, rows = first + np.cumsum([0, *sizes]), np.arange(len(moves) + 2)
     colours = [GREY, *(RED if size > 0 else BLUE for size in sizes), GREY]
