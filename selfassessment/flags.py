@@ -13,7 +13,7 @@ from graphrisk.distributions.derived import Scaled
 from graphrisk.distributions.mapping import severity_from
 from graphrisk.formatting import counted, number
 from graphrisk.portfolio import Cell, Portfolio
-from selfassessment.phrases import in_brief, money
+from selfassessment.phrases import in_brief, money, years_text
 from selfassessment.records import Figures, Question, Setting
 from selfassessment.standing import Standing, pool
 from selfassessment.store.ledger import Ledger
@@ -90,7 +90,7 @@ def _of_one(question: Question, standing: Standing, figures: Figures, setting: S
         low, high, count = min(b[0] for b in bounds), max(b[1] for b in bounds), subject.loss_count
         too_many = count >= 1 and gammainc(count, high * years) < IMPLAUSIBLE
         if too_many or gammaincc(count + 1, low * years) < IMPLAUSIBLE:
-            recorded = f"{counted(round(count), 'loss')} on record in {years:.3g} years"
+            recorded = f"{counted(round(count), 'loss')} on record in {years_text(years)}"
             message = f"{recorded}: too {'many' if too_many else 'few'} for this frequency."
             instead = Figures(repr(max(count, 0.5) / years), None, figures.max_loss or subject.largest_loss)
             yield Flag(question, "loss count", message, instead)
@@ -100,7 +100,8 @@ def _of_one(question: Question, standing: Standing, figures: Figures, setting: S
         )
         yield Flag(question, "loss above maximum", message, figures._replace(max_loss=subject.largest_loss))
     if subject.last and _differ(figures, subject.last, setting):
-        yield Flag(question, "big move", f'Last round it was "{in_brief(subject.last, setting)}".', subject.last)
+        message = f'Last round it was "{in_brief(subject.last, setting)}", and now "{in_brief(figures, setting)}".'
+        yield Flag(question, "big move", message, subject.last)
 
 
 def _identical(ledger: Ledger, standings: Mapping[int, Standing], current: Mapping[int, Figures]) -> Iterator[Flag]:

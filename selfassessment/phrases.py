@@ -32,6 +32,12 @@ def money(value: float | None, currency: str = "") -> str:
     return _trimmed(amount(value, currency))
 
 
+def years_text(years: float) -> str:
+    """Such as ``1 year`` or ``2.5 years``."""
+    shown = f"{years:.3g}"
+    return f"{shown} year{'' if shown == '1' else 's'}"
+
+
 def _with_amounts(often: str, figures: Figures, setting: Setting) -> str:
     if not figures.max_loss:
         return often

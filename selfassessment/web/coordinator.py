@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 from graphrisk.errors import InputError
 from selfassessment import review
 from selfassessment.flags import Flag, open_flags
-from selfassessment.phrases import in_brief, money
+from selfassessment.phrases import in_brief, money, years_text
 from selfassessment.records import ACCEPT, OVERRIDE, SEND_BACK, Figures, Question
 from selfassessment.standing import Standing
 from selfassessment.web.guard import NO_SUCH_PAGE, Posted, coordinator_only, ledger_of
@@ -90,7 +90,7 @@ def _details(request: Request, question: Question, typed: Mapping[str, str], err
         last=in_brief(question.subject.last, ledger.setting),
         flags=[flag for flag in _flags(request, standings) if flag.question is question],
         record=review.history(ledger, [question.id]).only(("When", "Who", "What", "Via", "Figures", "Comment")),
-        loss_years=ledger.setting.loss_years,
+        loss_years=years_text(ledger.setting.loss_years) if ledger.setting.loss_years else "",
         largest_loss=money(question.subject.largest_loss, ledger.setting.currency),
         closed=ledger.closed_at(),
         typed=typed,

@@ -99,7 +99,9 @@ def test_next_years_round_starts_blank_and_shows_last_years_answers(campaign, un
     assert (sheet["F8"].value, sheet["G8"].value) == ("A few times in a working life; CHF 14.1k – 775k", None)
     assert exported(following, tmp_path) == last
     following.answer("Standing orders.fraud", "Payments team", "very_low", "5m")
-    assert following.flags()["Why"].tolist() == ['Last round it was "very_low; CHF 5k – 250k".']
+    assert following.flags()["Why"].tolist() == [
+        'Last round it was "very_low; CHF 5k – 250k", and now "very_low; ≤ CHF 5m".'
+    ]
     assert "--replace" in refused(following.close, unit / "assessments.csv")
     assert not ledger_of(following).closed_at()
 
