@@ -25,7 +25,8 @@ from graphrisk.reading.text import decode
 
 _HEAD = 60  # The header is looked for in this many filled rows.
 _TOTAL = re.compile(
-    r"(?:grand ?|sub-?|zwischen|gesamt|sous-|eind)?(?:totals?|sum|summe|gesamt|gesamtergebnis|totale|totaal|suma|somme)\b"
+    r"(?:grand ?|sub-?|zwischen|gesamt|sous-|eind)?"
+    r"(?:totals?|sum|summe|gesamt|gesamtergebnis|totale|totaal|suma|somme)\b"
     r"(?: g[eé]n[eé]rale?| complessivo| result)?(.*)",
     re.IGNORECASE,
 )
