@@ -24,6 +24,7 @@ class Combs(NamedTuple):
     top: float  # The largest amount at which losses bunch.
     periods: np.ndarray
     fading: np.ndarray
+    width: float  # Of the sharpest peak, as one over its density. Zero where there are atoms.
 
 
 @lru_cache(maxsize=1024)
@@ -51,4 +52,5 @@ def combs_of(severity: Severity) -> Combs | None:
     fading = np.maximum(np.append(1 - real[peaks] - slack, finest), 0.0)
     # A comb matters only if it fades more slowly than all wider ones.
     matters = fading < np.minimum.accumulate(np.append(np.inf, fading[:-1]))
-    return Combs(top, periods[matters], fading[matters])
+    width = 0.0 if jumps.any() else float(starts[0] / (drops / widths)[bunched > 0].max())
+    return Combs(top, periods[matters], fading[matters], width)

@@ -14,6 +14,8 @@ from graphrisk.engines.layers import WINDOW, coarsened, layers_of, limited_squar
 from graphrisk.engines.refinement import POINTS_AT_ONCE
 from graphrisk.portfolio import Portfolio
 
+_BLURS_IN_A_PEAK = 64  # With this many, even the coarsest of the three grids sees the peak.
+
 
 class Terms(NamedTuple):
     """Log transforms of some groups on one grid."""
@@ -27,6 +29,7 @@ class _Teeth(NamedTuple):
 
     periods: np.ndarray
     heights: np.ndarray  # From 0 for a smooth distribution to 1 for a staircase.
+    widths: np.ndarray  # Of a tooth.
     top: float
     losses: float  # How many in a bad year.
 
@@ -49,18 +52,23 @@ class Transforms:
         heights = np.exp(stream.frequency.log_pgf(-stream.probability * np.minimum(combs.fading, 1.0)))
         # The hits of one shock come together, and so act as one larger loss.
         together = len(self.portfolio.shocks[stream.shock].hits) if stream.shock >= 0 else 1
-        count = stream.rate + 3 * np.sqrt(stream.probability * stream.frequency.variance)
-        return _Teeth(together * scale * combs.periods, heights, together * scale * combs.top, count)
+        positive = self.packed.positive[index]  # A loss that counts as zero lies on the grid, and blurs nothing.
+        variance = positive * stream.probability * stream.frequency.variance + positive * (1 - positive) * stream.rate
+        count = positive * stream.rate + 3 * np.sqrt(max(variance, 0.0))
+        widths = np.full(len(heights), scale * combs.width)
+        return _Teeth(together * scale * combs.periods, heights, widths, together * scale * combs.top, count)
 
     def unseen(self, members: np.ndarray, step: float) -> float:
         """How far a quantile may be off because a grid of this step blurs a comb in the distribution."""
         toothed = [index for index in members.tolist() if index in self.teeth] if self.teeth else []
         if not toothed:
             return 0.0
-        periods, heights, tops, counts = map(np.hstack, zip(*(self.teeth[index] for index in toothed), strict=True))
+        periods, heights, widths, tops, counts = map(np.hstack, zip(*map(self.teeth.get, toothed), strict=True))
         # The grid adds a variance of step^2 / 6 to a loss, and this is three deviations of the sum. Losses far
         # smaller than a period are sharpened, and count for less.
         blur = step * np.sqrt(0.25 + 1.5 * np.minimum(counts.sum(), counts @ tops**2 / periods**2))
+        # Comparing grids does reveal teeth that are far wider than that, as those of a tail above a threshold are.
+        heights = np.where(_BLURS_IN_A_PEAK * blur < widths, 0.0, heights)
         # Smooth losses fill the gaps between the teeth. Three tenths is less than any smooth shape manages.
         smooth = members[self.merges[members] & ~np.isin(members, toothed)]
         octaves, which = np.unique(np.exp2(np.ceil(np.log2(periods))), return_inverse=True)

@@ -197,3 +197,16 @@ def test_retail_bank_total_agrees_with_the_recomputed_figures():
         [1_175_037.5, 1_326_474.5, 1_980_042.7, 4_693_885.7],
         [1_550_458.8, 1_863_078.3, 3_210_936.4, 8_504_071.4],
     )
+
+
+def test_a_steep_tail_above_a_threshold_needs_no_huge_grid():
+    counts = np.arange(1, 30)
+    chances = stats.poisson.pmf(counts, 200 * math.exp(-6))  # Each counted loss is 6 plus an exponential.
+    engine = Exact(Portfolio([Cell("a", Poisson(200), Exponential(1.0))]).above(6.0))
+    engine.largest_grid = 2**15
+    found = engine.total([0.9, 0.999])
+    assert not engine.warnings
+    for level, var in found.value_at_risk.items():
+        margins = var + np.array([[-1], [1]]) * found.value_at_risk_error[level]
+        high, low = stats.gamma.sf(margins - 6 * counts, counts) @ chances
+        assert low <= 1 - level <= high
