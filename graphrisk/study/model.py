@@ -17,7 +17,7 @@ from graphrisk.distributions.severity import Severity
 from graphrisk.engines.base import Figures, headline_level
 from graphrisk.engines.exact import rough_figures
 from graphrisk.errors import InputError, refusal
-from graphrisk.formatting import counted
+from graphrisk.formatting import counted, percent
 from graphrisk.portfolio import Portfolio
 from graphrisk.study.fitted import cell_of, counted_twice, fit_cells
 from graphrisk.study.load import Study
@@ -62,6 +62,12 @@ class Model:
                 f"The amounts rest on a default shape, not on your data: calibration needs {FEWEST_LOSSES} varied "
                 f"losses that match an assessed risk, and has {len(self.allocation.shares)}. Add `losses`, or choose a "
                 "`normalised_severity`.",
+            )
+        if self.fit and (over := float(np.mean(self.allocation.shares > 1))) > 0.5:
+            self.warnings.append(
+                f"{percent(over)} of the recorded losses pass their assessed maximum, and the fit expects "
+                f"{percent(float(self.normalised.sf(1.0)))}. Check that the losses and `max_loss` are in one unit: a "
+                "joint Beta-GPD fit can put at most half of all losses above the maximum, and understates the rest."
             )
         if left := [loss for loss in self.allocation.unallocated if loss["reason"] != OWN_SEVERITY]:
             self.warnings.append(

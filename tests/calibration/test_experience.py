@@ -66,3 +66,11 @@ def test_a_history_with_a_collection_threshold_is_not_blended_silently(study):
     losses = {"file": "l.csv", "period_years": 3, "collection_threshold": 10}
     results = graphrisk.run(study, engine="exact", losses=losses, credibility={"prior_years": 2})
     assert any("credibility counts too few losses" in text for text in results.warnings)
+
+
+@pytest.mark.parametrize(("unit", "warned"), [(1, False), (1000, True)])
+def test_a_history_that_mostly_passes_its_maxima_is_flagged(study, write, unit, warned):
+    write("l.csv", "process,factor,amount\n" + "".join(f"a,error,{unit * n}\n" for n in range(1, 41)))
+    assert (
+        any("pass their assessed maximum" in doubt for doubt in Model(graphrisk.load_study(study)).warnings) == warned
+    )
