@@ -204,4 +204,7 @@ class Portfolio:
 
     def above(self, threshold: float | None) -> "Portfolio":
         """The portfolio that counts only losses above `threshold`, at their full amount."""
-        return self.with_severities(lambda _, severity: Counted(severity, threshold)) if threshold else self
+        if not threshold:
+            return self
+        # A loss that equals the threshold must stay out, though 7,000 x 0.07 rounds to more than 490.
+        return self.with_severities(lambda _, severity: Counted(severity, threshold * (1 + 1e-14)))

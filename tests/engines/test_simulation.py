@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from graphrisk.distributions.assembled import Empirical
+from graphrisk.distributions.derived import Scaled
 from graphrisk.distributions.families import GPD, Exponential, Lognormal
 from graphrisk.distributions.frequency import Binomial, NegativeBinomial, Poisson
 from graphrisk.engines.empirical import empirical_figures
@@ -195,3 +197,10 @@ def test_smoothing_leaves_out_thresholds_with_too_few_years_above():
     engine = Simulation(one_cell(3, Lognormal(0, 1)), 500)
 
     assert list(smooth_tail(engine.ordered, engine.total(LEVELS), LEVELS)) == [0.95, 0.975]
+
+
+@pytest.mark.parametrize(("maximum", "share", "threshold"), [(3, 0.1, 0.3), (7000, 0.07, 490)])
+def test_rounding_does_not_lift_a_loss_over_a_threshold_that_it_equals(maximum, share, threshold):
+    portfolio = Portfolio([Cell("a", Poisson(2), Scaled(Empirical([share, 1]), maximum))]).above(threshold)
+    assert Exact(portfolio).total([0.9]).expected_loss == pytest.approx(maximum)
+    assert Simulation(portfolio, 50_000).total([0.9]).expected_loss == pytest.approx(maximum, rel=0.02)
