@@ -138,7 +138,7 @@ def label_of(tag: str, name: str) -> str:
     """A tag's value as a report shows it."""
     if tag in ("factor", "cause", "business_line"):
         return name.replace("_", " ").capitalize() if name in (*FACTORS, *CAUSES, *BUSINESS_LINES, UNASSIGNED) else name
-    return EVENT_TYPES.get(name, name) if tag == "event_type" else name
+    return (EVENT_TYPES | {UNASSIGNED: "Unassigned"}).get(name, name) if tag == "event_type" else name
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,9 +12,21 @@ from graphrisk.engines.simulation import Simulation
 from graphrisk.engines.smoothing import smooth_tail
 from graphrisk.formatting import level as level_text
 from graphrisk.formatting import listed
+from graphrisk.portfolio import Portfolio
 
 _LEVELS = np.concatenate([[0.001, 0.002, 0.005], np.arange(1, 90) / 100, 1 - np.geomspace(0.1, 1e-4, 46)]).round(7)
 _BINS = 70
+_TOLERANCE = 2e-3
+
+
+def _quantiles(portfolio: Portfolio) -> np.ndarray:
+    """Their errors must be small beside the distribution's width, which for a whole bank is small beside its mean."""
+    engine = Exact(portfolio, _TOLERANCE)
+    engine.largest_grid = 2**15
+    low, high = engine.total([0.01, 0.99]).value_at_risk.values()
+    if high > low > high / 2:
+        engine.tolerance = max(_TOLERANCE * (1 - low / high), 1e-5)
+    return np.array(list(engine.total(_LEVELS.tolist()).value_at_risk.values()))
 
 
 def shape_of(engine: Engine, levels: Sequence[float]) -> dict[str, Any]:
@@ -23,15 +35,14 @@ def shape_of(engine: Engine, levels: Sequence[float]) -> dict[str, Any]:
         drawn = _LEVELS[(1 - _LEVELS) * engine.years >= 1]
         quantiles = np.quantile(engine.ordered, drawn, method="inverted_cdf")
     else:
-        rough, drawn = Exact(engine.portfolio, tolerance=2e-3), _LEVELS
-        rough.largest_grid = 2**15
-        quantiles = np.array(list(rough.total(drawn.tolist()).value_at_risk.values()))
+        drawn, quantiles = _LEVELS, _quantiles(engine.portfolio)
     quantiles = np.maximum.accumulate(np.nan_to_num(quantiles))
     top = float(np.interp(headline_level(levels), drawn, quantiles)) or quantiles[-1] or 1.0
     bottom = quantiles[0] if quantiles[0] > 0.3 * top else 0.0
     edges = np.linspace(bottom, top + 0.08 * (top - bottom) + 1e-9 * top, _BINS + 1)
     reached = -np.expm1(np.interp(edges[1:], quantiles, np.log1p(-drawn), left=0.0))
-    return {"levels": drawn, "quantiles": quantiles, "edges": edges, "probabilities": np.diff(reached, prepend=0.0)}
+    probabilities = np.diff(reached, prepend=drawn[0] if bottom else 0.0)
+    return {"levels": drawn, "quantiles": quantiles, "edges": edges, "probabilities": np.maximum(probabilities, 0.0)}
 
 
 def cross_check(simulation: Simulation, exact: Figures | None, levels: Sequence[float]) -> dict[str, Any]:

@@ -197,7 +197,10 @@ def _changed_workflow(workflow: Workflow, change: Change) -> Workflow:
         raise refusal(f'"{workflow.id}" has no resource "{unknown[0]}".', suggest(unknown[0], workflow.resources))
     sized = {id: workflow.resources[id].model_copy(update={"capacity": units}) for id, units in change.capacity.items()}
     update["resources"] = workflow.resources | sized
-    if (node := change.node) and node not in workflow.nodes:
+    node = change.node
+    if node and node not in workflow.nodes:
+        node = find(finder((id, fields.name) for id, fields in workflow.nodes.items()), node) or node
+    if node and node not in workflow.nodes:
         raise refusal(f'"{workflow.id}" has no node "{node}".', suggest(node, workflow.nodes))
     if node and change.detects:
         fields = workflow.nodes[node]

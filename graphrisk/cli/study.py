@@ -72,7 +72,7 @@ def run(
     with on_cluster(scheduler):
         results = run_study(study, engine=engine, years=years, seed=seed)
     lines = [results["name"], "", *(f"{heading}: {text}" for heading, text in sentences(results))]
-    deliver(results, as_json, out or (None if as_json else study.folder / "results"), ["total", "scenarios"], lines)
+    deliver(results, as_json, out or (None if as_json else study.folder / "results"), ["total"], lines)
 
 
 def schema(kind: Annotated[str, Argument(metavar="study|workflow")]) -> None:

@@ -25,6 +25,8 @@ def checked_levels(levels: Iterable[float]) -> tuple[float, ...]:
     """Confidence levels in ascending order, each once."""
     levels = list(levels)
     for level in levels:
+        if isinstance(level, float | int) and 1 < level < 100:
+            raise refusal(f"a confidence level is {level:g}.", f"Write it as {level / 100:g} or {level:g}%.")
         require("a confidence level", level, LOWEST_LEVEL, HIGHEST_LEVEL)
     if not levels:
         raise refusal("there is no confidence level.", "Give at least one, such as 0.999.")

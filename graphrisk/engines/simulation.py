@@ -14,7 +14,7 @@ from graphrisk.engines.empirical import Z_95, at_ranks, empirical_figures, rank_
 from graphrisk.engines.kernel import BLOCK, Plan, order_statistics, simulate
 from graphrisk.engines.plan import plan_of
 from graphrisk.formatting import level as level_text
-from graphrisk.formatting import listed
+from graphrisk.formatting import listed, percent
 from graphrisk.parallel import on_threads_or_cluster, report
 from graphrisk.portfolio import Portfolio
 
@@ -104,7 +104,16 @@ class Simulation(Engine):
                 f"Fewer than {_FEWEST_TAIL_YEARS} of the {self.years:,} simulated years lie beyond "
                 f"{level_text(min(thin))}, so simulated figures from there up are rough. Simulate more years."
             )
-        return self._figures_of(self.everything, self.ordered, levels)
+        figures = self._figures_of(self.everything, self.ordered, levels)
+        # An interval knows only the losses that were drawn. The true mean shows when too many are missing.
+        mean = sum(s.rate * s.severity.expected_value() for s in self.portfolio.streams if s.rate)
+        if mean - figures.expected_loss > 2 * figures.expected_loss_error + 1e-4 * mean:
+            self.warn(
+                f"The {self.years:,} simulated years hold too few of the rarest large losses: their mean is "
+                f"{percent(1 - figures.expected_loss / mean)} below the true one. Simulated means and CVaR may be too "
+                "low, and their intervals too narrow. Simulate more years."
+            )
+        return figures
 
     def for_each(self, groups: Sequence[Group], read: Callable[[Group, np.ndarray], T], label: str = "") -> list[T]:
         """`read(group, its yearly losses)`. Small groups run side by side; a large one is itself spread out."""
@@ -151,12 +160,15 @@ class Simulation(Engine):
                 before, after = (high - low) / 2, (left_high - np.where(ranks.reshape(3, -1)[1] < 1, 0, left_low)) / 2
                 error = np.sqrt(2 * np.minimum(moved, 1) * before * after + (before - after) ** 2)
             figures = self._figures_of(group, np.sort(own), levels)
+            usual = own.mean() if len(own) else math.nan
             euler, euler_error = np.empty((2, len(levels)))
             for column in np.argsort(levels):
                 in_tail = total >= var[column]
                 own, total = own[in_tail], total[in_tail]
                 weighted = own * np.where(total > var[column], 1.0, tie_weights[column])
                 euler[column], euler_error[column] = weighted.sum(), Z_95 * math.sqrt(np.square(weighted).sum())
+                # A group that met no tail year could well have met three.
+                euler_error[column] = euler_error[column] or 3 * usual
             if math.isinf(figures.expected_loss):
                 euler[:] = math.inf
             if math.isnan(figures.expected_loss_error):

@@ -71,8 +71,8 @@ class Model:
             )
         if left := [loss for loss in self.allocation.unallocated if loss["reason"] != OWN_SEVERITY]:
             self.warnings.append(
-                f"{counted(len(left), 'recorded loss')} could not be set against an assessed maximum, and so play no "
-                f"part in the calibration. The first is on line {left[0]['line']}: {left[0]['reason']}."
+                f"The calibration leaves out {counted(len(left), 'recorded loss')} that could not be set against an "
+                f"assessed maximum. The first is on line {left[0]['line']}: {left[0]['reason']}."
             )
 
     def _fit(self, multiple: float) -> Calibrated | None:

@@ -44,7 +44,17 @@ def sentences(data: Data) -> list[tuple[str, str]]:
         if found["costliest_factor"] not in (None, factor):
             text += f" In an average year, {name_of(data, 'factor', found['costliest_factor']).lower()} costs most."
         lines.append(("Leading factor", text))
-    return lines + _capital(data) + _certainty(data)
+    return lines + _what_if(data) + _capital(data) + _certainty(data)
+
+
+def _what_if(data: Data) -> list[tuple[str, str]]:
+    at = headline(data)
+    scenarios = [scenario for scenario in data.get("scenarios", {}).values() if scenario["var"][at] is not None]
+    if not (scenarios and (today := data["total"]["var"][at])):
+        return []
+    scenarios.sort(key=lambda scenario: -abs(scenario["var"][at] - today))
+    effects = [f"{scenario['name']} ({scenario['var'][at] / today - 1:+.1%})" for scenario in scenarios]
+    return [("What if", f"The change in VaR: {listed(effects, 4)}.")]
 
 
 def _capital(data: Data) -> list[tuple[str, str]]:

@@ -204,3 +204,18 @@ def test_rounding_does_not_lift_a_loss_over_a_threshold_that_it_equals(maximum, 
     portfolio = Portfolio([Cell("a", Poisson(2), Scaled(Empirical([share, 1]), maximum))]).above(threshold)
     assert Exact(portfolio).total([0.9]).expected_loss == pytest.approx(maximum)
     assert Simulation(portfolio, 50_000).total([0.9]).expected_loss == pytest.approx(maximum, rel=0.02)
+
+
+def test_a_rare_loss_that_was_never_drawn_is_named_and_keeps_an_error():
+    cells = [
+        Cell("often", 50, Exponential(1)),
+        Cell("rare", 1e-7, Exponential(1e9)),
+        Cell("small", 0.01, Exponential(1e-3)),
+    ]
+    engine = Simulation(Portfolio(cells), 2000)
+    assert engine.total([0.9]).expected_loss == pytest.approx(50, rel=0.02)
+    assert "too few of the rarest" in engine.warnings[0]
+    found = engine.breakdown([(1,), (2,)], [0.999])
+    assert found.euler[:, 0].tolist() == [0, 0]
+    assert np.isnan(found.euler_error[0, 0])
+    assert found.euler_error[1, 0] > 0.01 * 1e-3  # The true share is about its mean.

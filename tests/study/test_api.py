@@ -1,5 +1,8 @@
 """What a quant passes to the public functions."""
 
+import json
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +85,25 @@ def test_a_simulated_net_figure_is_not_above_the_gross_one():
     for seed in range(4):
         results = gr.run(cell, engine="exact", years=1000, seed=seed, insurance=[policy])
         assert all(value <= results["total"]["var"][at] for at, value in results["insurance"]["net"]["var"].items())
+
+
+def test_the_histogram_of_a_narrow_distribution_has_no_false_bumps():
+    shape = gr.run(gr.Cell("a", 1e5, gr.Exponential(1)), engine="exact")["distribution"]
+    truth = np.diff(stats.norm(1e5, 2e5**0.5).cdf(shape["edges"]))
+    assert shape["probabilities"] == pytest.approx(truth, abs=0.06 * truth.max())
+
+
+def test_a_scenario_finds_a_step_by_its_name_and_is_summed_up(tmp_path, command):
+    workflows, label = [str(process_models.path("outgoing_payments"))], "Reconcile nostro accounts"
+    changes = [
+        [{"process": "outgoing_payments", "node": node, "detects": {"fraud": 0.9}}] for node in (label, "reconcile")
+    ]
+    study = {
+        "format": 1,
+        "workflows": workflows,
+        "scenarios": [{"id": f"s{n}", "changes": c} for n, c in enumerate(changes)],
+    }
+    (tmp_path / "study.yaml").write_text(json.dumps(study))
+    printed = command("run", tmp_path, "--engine", "exact").out
+    first, second = re.search(r"s0 \((-[\d.]+)%\) and s1 \((-[\d.]+)%\)", printed).groups()
+    assert first == second
