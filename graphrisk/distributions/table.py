@@ -122,6 +122,6 @@ def _first_edges(
         negligible &= (weight <= 1e-15 * weight.max()) | (survival < 1e-290)
     first = max(int(np.argmax(survival < positive * (1 - 1e-9))) - 1, 0)
     last = max(int(np.argmax(negligible)), first + 1) if negligible.any() else len(_LADDER) - 1
-    steps = _LADDER[first] * np.exp2(np.arange(4 * (last - first) + 1))
+    steps = np.ldexp(_LADDER[first], np.arange(4 * (last - first) + 1))
     inside = breaks[(breaks > 0) & (breaks < steps[-1])]
     return np.unique(np.concatenate([[0.0], steps, inside])), positive

@@ -114,3 +114,10 @@ def test_a_threshold_keeps_the_limited_means_of_a_scaled_exponential(threshold):
     truth = share * (np.minimum(limits, threshold) - 100 * np.expm1(-beyond / 100))
     assert counted.limited_mean(limits) == pytest.approx(truth, rel=1e-7, abs=0)
     assert counted.expected_value() == pytest.approx(share * (threshold + 100), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("xi", [0.95, 0.99, 0.999])
+def test_a_severity_that_spans_more_than_300_powers_of_ten_keeps_its_mean(xi):
+    spike_and_tail = BetaGPD(0.1, 40, xi, 2, 0.04)
+
+    assert spike_and_tail.expected_value() == pytest.approx(0.96 * 0.1 / 40.1 + 0.04 * 2 / (1 - xi), rel=TABLE)
