@@ -21,6 +21,8 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Listener = Callable[[str, int, int], None]
 
+THREAD_NAME = "graphrisk"
+
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _cluster: ContextVar[Any] = ContextVar("cluster", default=None)
 _within_task: ContextVar[bool] = ContextVar("within_task", default=False)  # A task neither reports nor spreads out.
@@ -88,15 +90,23 @@ def _as_task(work: Callable[[Task], Outcome], task: Task) -> Outcome:
 def on_threads(work: Callable[[Task], Outcome], tasks: Sequence[Task], label: str = "") -> Iterator[Outcome]:
     """`work` of each task, in order. For work that releases the interpreter lock."""
     if len(tasks) == 1 or _within_task.get():
-        yield from map(work, tasks)
-        return
-    with ThreadPoolExecutor(worker_count()) as pool:
+        return map(work, tasks)
+    return _on_pool(work, tasks, label)
+
+
+def _on_pool(work: Callable[[Task], Outcome], tasks: Sequence[Task], label: str) -> Iterator[Outcome]:
+    pool = ThreadPoolExecutor(worker_count(), THREAD_NAME)
+    try:
         yield from _in_order(lambda task: pool.submit(work, task), tasks, label, 2 * worker_count())
+    finally:
+        pool.shutdown(wait=False)  # A compiled kernel cannot be interrupted, so Ctrl-C does not wait for it.
 
 
 def on_threads_or_cluster(work: Callable[[Task], Outcome], tasks: Sequence[Task], label: str = "") -> Iterator[Outcome]:
-    """As `on_threads`, but on the cluster if there is one."""
-    return (_on_dask if _cluster.get() and not _within_task.get() else on_threads)(work, tasks, label)
+    """As `on_threads`, but on the cluster if there is one. Even a lone task leaves this thread free for Ctrl-C."""
+    if _within_task.get():
+        return map(work, tasks)
+    return (_on_dask if _cluster.get() else _on_pool)(work, tasks, label)
 
 
 def on_workers(

@@ -65,14 +65,24 @@ def test_a_cluster_gives_the_same_figures_though_a_worker_is_killed(work):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGINT for one process")
-def test_a_long_run_says_so_and_ctrl_c_leaves_the_earlier_report(write):
-    study = write("study.yaml", "format: 1\ncells: [{id: a, frequency: 1e5, severity: {family: exponential, mean: 1}}]")
+@pytest.mark.parametrize(("rate", "years"), [(1e5, 50_000_000), (1e9, 10_000), (1e9, 1000)])
+def test_a_long_run_says_so_and_ctrl_c_leaves_the_earlier_report(write, rate, years):
+    cell = f"{{id: a, frequency: {rate}, severity: {{family: exponential, mean: 1}}}}"
+    study = write("study.yaml", f"format: 1\ncells: [{cell}]")
     report = write("results/report.html", "earlier")
-    arguments = [sys.executable, "-m", "graphrisk", "run", str(study), "--engine", "simulate", "--years", "50000000"]
+    arguments = [sys.executable, "-m", "graphrisk", "run", str(study), "--engine", "simulate", "--years", str(years)]
     restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, preexec_fn=restore) as process:
-        assert "hours" in process.stderr.readline()
+        assert "takes one core about" in process.stderr.readline()
         time.sleep(1)
         process.send_signal(signal.SIGINT)
-        assert (process.wait(60), "Traceback" in process.stderr.read()) == (130, False)
+        try:
+            assert (process.wait(60), "Traceback" in process.stderr.read()) == (130, False)
+        finally:
+            process.kill()
     assert [(file.name, file.read_text()) for file in report.parent.iterdir()] == [("report.html", "earlier")]
+
+
+def test_a_rate_too_high_to_simulate_is_refused_by_the_name_of_its_risk():
+    with pytest.raises(gr.InputError, match=r'"clicks" has 1e\+12 losses a year[\s\S]*--engine exact'):
+        gr.run(gr.Cell("clicks", 1e12, gr.Exponential(1)), engine="simulate")

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+import threading
 from importlib.metadata import entry_points
 from typing import Annotated
 
@@ -12,9 +13,10 @@ import typer
 from graphrisk.cli import importing, losses, study, what_ifs, workflows
 from graphrisk.cli.terminal import complain, showing_progress
 from graphrisk.errors import InputError
+from graphrisk.parallel import THREAD_NAME
 from graphrisk.version import __version__
 
-FAILED, BAD_INPUT = 1, 2
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def _version(wanted: bool) -> None:
@@ -51,6 +53,14 @@ def _app() -> typer.Typer:
     return app
 
 
+def _exit_at_once() -> None:
+    """End the process if a thread is still computing, for which an ordinary exit would wait."""
+    if any(thread.name.startswith(THREAD_NAME) for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(INTERRUPTED)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 2 for bad input, with 1 if the machine fails it, and with 130 after Ctrl-C."""
     # The matrices here are small, and threads inside them would only compete with our own.
@@ -62,6 +72,10 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with showing_progress():
             _app()(arguments, prog_name="graphrisk")
+    except SystemExit as end:
+        if end.code == INTERRUPTED and arguments is None:
+            _exit_at_once()
+        raise
     except InputError as error:
         complain(str(error))
         sys.exit(BAD_INPUT)

@@ -13,6 +13,7 @@ from graphrisk.engines.base import Breakdown, Engine, Figures, Group
 from graphrisk.engines.empirical import Z_95, at_ranks, empirical_figures, rank_interval, rank_of
 from graphrisk.engines.kernel import BLOCK, Plan, order_statistics, simulate
 from graphrisk.engines.plan import plan_of
+from graphrisk.errors import refusal
 from graphrisk.formatting import level as level_text
 from graphrisk.formatting import listed, percent
 from graphrisk.parallel import on_threads_or_cluster, report
@@ -47,6 +48,13 @@ class Simulation(Engine):
         self.years = default_years(portfolio) if years is None else years
         require("years", self.years, 100, limits.SIMULATED_YEARS)
         self.years, self.seed = int(self.years), seed
+        for stream in portfolio.streams:
+            if stream.frequency.mean > limits.SIMULATED_LOSSES_A_YEAR:
+                raise refusal(
+                    f'"{portfolio.cells[stream.cell].id}" has {stream.frequency.mean:.3g} losses a year, and the '
+                    f"simulation takes at most {limits.SIMULATED_LOSSES_A_YEAR:,}.",
+                    "Check its frequency, or use --engine exact.",
+                )
         self.plan = plan_of(portfolio, seed)
         self._draws = np.array([stream.frequency.mean for stream in portfolio.streams]) + ~self.plan.pooled
         self._tail_index = np.array([s.severity.tail_index if s.rate > 0 else math.inf for s in portfolio.streams])
