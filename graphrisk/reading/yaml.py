@@ -20,6 +20,9 @@ from graphrisk.files import read_bytes
 from graphrisk.reading.text import decode
 
 _NOTHING = frozenset({"", "~", "null", "Null", "NULL"})
+# In much of Europe 250.000 is a quarter of a million. Few people pad the decimals of an amount to three with zeros.
+_DOTTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
+_AMOUNT_KEYS = ("loss", "volume", "threshold", "cost", "costs", "budget", "deductible", "limit", "revenue", "amount")
 
 
 class _Mapping(dict[str, Any]):
@@ -41,6 +44,7 @@ class Document:
     problems: list[Problem] = field(default_factory=list)
     layout: Any = None
     """The same file as `read_yaml` gives it, where `data` came from a reader that keeps no lines."""
+    warnings: list[str] = field(default_factory=list)
 
     def place(self, *path: str | int) -> Place:
         """The line of the value at `path`, or of as much of the path as exists."""
@@ -76,7 +80,7 @@ def parse_yaml(text: str, file: str) -> Document:
             "Put quotes around text that holds a colon, a comma or #.",
             Place(file, line),
         ) from None
-    return Document(data, file, builder.problems)
+    return Document(data, file, builder.problems, warnings=builder.warnings())
 
 
 def _mend_indentation(text: str) -> str:
@@ -93,6 +97,7 @@ class _Builder:
     def __init__(self, file: str) -> None:
         self.file = file
         self.problems: list[Problem] = []
+        self.dotted: list[tuple[int, str, str]] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.aliases = self.values = 0
 
@@ -105,6 +110,16 @@ class _Builder:
                     raise refusal("a second document starts here.", "Give each its own file.", self.place(event))
                 found = value
         return found
+
+    def warnings(self) -> list[str]:
+        if not self.dotted:
+            return []
+        line, key, text = self.dotted[0]
+        more = f" The file has {len(self.dotted) - 1} more like it." * (len(self.dotted) > 1)
+        return [
+            f"{Place(Path(self.file).name, line)}: {key} is {text}, which is read as {float(text):g}. Write "
+            f"{text.replace('.', '')} if you mean thousands, or else {float(text):g}.{more}"
+        ]
 
     def place(self, event: Any) -> Place:
         return Place(self.file, event.start_mark.line + 1)
@@ -172,6 +187,8 @@ class _Builder:
                 self.problems.append(Problem(message, "Rename one, or merge the two.", self.place(event)))
             else:
                 entries[key], entries.lines[key] = value, event.start_mark.line + 1
+                if key.endswith(_AMOUNT_KEYS) and isinstance(value, str) and _DOTTED_THOUSANDS.fullmatch(value):
+                    self.dotted.append((entries.lines[key], key, value))
             self.check_size(event)
         for source in merged:
             for key in [key for key in getattr(source, "lines", ()) if key not in entries and isinstance(key, str)]:

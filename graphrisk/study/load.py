@@ -100,7 +100,7 @@ def _document(path: Path, settings: dict[str, Any]) -> Document:
 def study_from(document: Document, *, draft: bool = False, built: Portfolio | None = None) -> Study:
     """Check a study that has been read, and read its files."""
     settings, taxonomy, problems = _settings(document)
-    study = Study(settings, document, taxonomy)
+    study = Study(settings, document, taxonomy, warnings=list(document.warnings))
     study.cells = [cell.cell(taxonomy) for cell in settings.cells] + list(built.cells if built else ())
     study.shocks = list(built.shocks if built else ())
     before = len(problems)
@@ -157,7 +157,7 @@ def _read_files(study: Study, problems: list[Problem], draft: bool) -> None:
             if any(risk.outage for node in workflow.nodes.values() for risk in node.risks):
                 line_of(flow)
             study.flows[workflow.id] = flow
-            study.warnings += workflow.assumptions()
+            study.warnings += workflow.doubts()
     if settings.assessments and (os.path.exists(path := study.path(settings.assessments.file)) or not draft):
         with reading(path):
             study.assessments, warnings = read_assessments(path, settings.assessments, study.taxonomy)

@@ -47,7 +47,7 @@ def operate(
     context = None if study is None else as_draft(study)
     if not isinstance(workflow, Workflow):
         workflow = read_workflow(workflow, context.taxonomy if context else DEFAULT_TAXONOMY)
-    flow, warnings = solve_flow(workflow), workflow.assumptions()
+    flow, warnings = solve_flow(workflow), workflow.doubts()
     found = simulate_years(flow, Model(context).normalised if context else DEFAULT_SHAPE, options.years, options.seed)
     for id, node in workflow.nodes.items():
         found["nodes"][id] |= {"name": workflow.label(id), "resource": node.resource}

@@ -74,7 +74,7 @@ class Flow:
             "volume": workflow.volume,
             "nodes": nodes,
             "edges": [edge.model_dump(by_alias=True) for edge in workflow.edges],
-            "warnings": warnings + workflow.assumptions(),
+            "warnings": warnings + workflow.doubts(),
         }
 
     def table(self) -> "pd.DataFrame":

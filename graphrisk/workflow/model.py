@@ -182,12 +182,13 @@ class Workflow(Section):
         named = (f for node in self.nodes.values() for f in (*(risk.factor for risk in node.risks), *node.detects))
         return list(dict.fromkeys(named))
 
-    def assumptions(self) -> list[str]:
-        """A warning, if any figure is still marked as assumed."""
+    def doubts(self) -> list[str]:
+        """Warnings of figures that are still marked as assumed, or that may have been misread."""
         branching = dict.fromkeys(f'"{edge.source}"' for edge in self.edges if edge.assumed)
         parts = ["the volume"] * self.volume_assumed + [f"the branches leaving {listed(branching)}"] * bool(branching)
         remedy = "Put in the true figures, and remove `assumed` and `volume_assumed`."
-        return [f'In the workflow "{self.id}", these are only assumed: {"; ".join(parts)}. {remedy}'] * bool(parts)
+        assumed = f'In the workflow "{self.id}", these are only assumed: {"; ".join(parts)}. {remedy}'
+        return [assumed] * bool(parts) + self._document.warnings
 
     def graph(self) -> "networkx.DiGraph":
         """A networkx graph: nodes carry their fields, and edges their `probability`."""

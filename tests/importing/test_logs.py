@@ -62,7 +62,7 @@ def test_a_log_gives_its_graph_volume_and_durations(write, tmp_path, form):
 
     expected = {("start", "check"): 2 / 3, ("start", "end"): 1 / 3, ("check", "pay"): 1, ("pay", "end"): 1}
     assert edges(result) == pytest.approx(expected)
-    assert (workflow.volume, workflow.assumptions()) == (15, [])
+    assert (workflow.volume, workflow.doubts()) == (15, [])
     assert (workflow.nodes["check"].minutes, workflow.nodes["pay"].minutes) == (15, 0)
     assert 'left out: "Ask"' in notes(result)
 
