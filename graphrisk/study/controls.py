@@ -31,7 +31,10 @@ def value_controls(source: Source, **settings: Any) -> ControlValues:
         "total": engine.total(model.settings.levels).to_dict(),
         **found,
         "cells": {id: cell for id, cell in snapshot(model)["cells"].items() if cell["node"]},
-        "workflows": {id: {"name": workflow.name} for id, workflow in model.study.workflows.items()},
+        "workflows": {
+            id: {"name": workflow.name, "nodes": {node: {"name": workflow.label(node)} for node in workflow.nodes}}
+            for id, workflow in model.study.workflows.items()
+        },
         "warnings": list(dict.fromkeys(model.warnings + engine.warnings)),
     }
     return ControlValues(data, model.study.inputs)

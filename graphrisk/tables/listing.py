@@ -82,6 +82,16 @@ def name_of(data: Data, tag: str, name: str) -> str:
     return (workflow and workflow["name"]) or label_of(tag, name)
 
 
+def risk_name(data: Data, id: str) -> str:
+    """A risk's name for people, such as ``Fraud in Payroll, at Pay salaries``. A cell given as such has only its id."""
+    process, node, factor = (data["cells"][id][tag] for tag in ("process", "node", "factor"))
+    if id != ".".join(filter(None, (process, node, factor))):
+        return id
+    name = f"{label_of('factor', factor)} in {name_of(data, 'process', process)}"
+    step = data["workflows"].get(process, {}).get("nodes", {}).get(node, {}).get("name") or node
+    return f"{name}, at {step}" if step else name
+
+
 def headline(data: Data) -> str:
     """The key of the level that summaries speak of."""
     levels = data["levels"]

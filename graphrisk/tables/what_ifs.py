@@ -4,7 +4,7 @@ from functools import partial
 
 from graphrisk.formatting import counted, level
 from graphrisk.tables import evidence
-from graphrisk.tables.listing import AMOUNT, NUMBER, TEXT, Data, Listing, headline, name_of
+from graphrisk.tables.listing import AMOUNT, NUMBER, TEXT, Data, Listing, headline, name_of, risk_name
 from graphrisk.tables.outcome import Maker
 from graphrisk.tables.risk import side_by_side
 
@@ -34,7 +34,8 @@ def improvements(data: Data) -> Listing | None:
 
 
 def uncontrolled_risks(data: Data) -> Listing:
-    rows = [(id, data["cells"][id]["rate"], data["cells"][id]["max_loss"]) for id in data.get("uncontrolled_risks", ())]
+    cells = {id: data["cells"][id] for id in data.get("uncontrolled_risks", ())}
+    rows = [(risk_name(data, id), cell["rate"], cell["max_loss"]) for id, cell in cells.items()]
     columns = {"Risk": TEXT, "Losses a year": NUMBER, "Maximum loss": AMOUNT}
     return Listing("Risks that no control meets", columns, sorted(rows, key=lambda row: -row[1] * (row[2] or 0)))
 

@@ -33,6 +33,7 @@ def test_a_control_is_worth_what_its_absence_would_cost(study, command):
     assert control["var_saved"]["0.999"] == pytest.approx(blind_var - var, rel=2e-3)
     assert control["net_value"] == pytest.approx(0.9 * (blind_mean - mean) + 0.1 * (blind_var - var) - 1000, rel=1e-3)
     assert found["uncontrolled_risks"] == ["transfer.send.error", "transfer.send.fraud"]
+    assert "Fraud in Money transfer, at send" in gr.value_controls(study()).table("uncontrolled_risks").index
     assert gr.value_controls(study("{error: 0.8}", "{theft: 0.8}"))["idle_controls"] == ["transfer.check"]
 
 

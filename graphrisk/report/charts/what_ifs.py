@@ -22,7 +22,7 @@ from graphrisk.report.charts.canvas import (
     legend,
     titled,
 )
-from graphrisk.tables.listing import Data, headline, money
+from graphrisk.tables.listing import Data, headline, money, risk_name
 from graphrisk.tables.what_ifs import INPUTS, steps
 
 _MOST_BARS = 12
@@ -51,7 +51,7 @@ def tornado(data: Data) -> Figure | None:
         axes.barh(rows, floats([bar[side] for bar in found]), 0.7, color=c)
         for side, c in (("lower", BLUE), ("higher", ORANGE))
     ]
-    axes.set_yticks(rows, [f"{label(bar['cell'], 48)}: {INPUTS[bar['input']]}" for bar in found])
+    axes.set_yticks(rows, [f"{label(risk_name(data, bar['cell']), 62)}: {INPUTS[bar['input']]}" for bar in found])
     axes.set_ylim(len(found) - 0.4, -0.6)
     axes.grid(False, axis="y")
     legend(axes, sides, ["One class lower, or half", "One class higher, or double"])
