@@ -134,6 +134,11 @@ def usual_cause(factor: str | None, event_type: str | None) -> str | None:
     return by_event_type if event_type == "CPBP" else _CAUSE_OF_FACTOR.get(factor or "", by_event_type)
 
 
+def risk_id(process: str | None, node: str | None, factor: str | None) -> str:
+    """``process.node.factor`` on a graph, and ``process.factor`` without one."""
+    return ".".join(filter(None, (process, node, factor)))
+
+
 def label_of(tag: str, name: str) -> str:
     """A tag's value as a report shows it."""
     if tag in ("factor", "cause", "business_line"):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from graphrisk.taxonomy import Taxonomy
+from graphrisk.taxonomy import Taxonomy, risk_id
 
 DRAFT, ANSWER, ACCEPT, OVERRIDE, SEND_BACK = "draft", "answer", "accept", "override", "send_back"
 POOLING_RULES = ("mean", "cautious")
@@ -40,7 +40,7 @@ class Subject:
     @property
     def key(self) -> str:
         """The id of the risk in a study."""
-        return ".".join(filter(None, (self.process, self.node, self.factor)))
+        return risk_id(self.process, self.node, self.factor)
 
 
 @dataclass(frozen=True)

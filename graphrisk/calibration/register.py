@@ -14,7 +14,7 @@ from graphrisk.formatting import listed
 from graphrisk.operations.episodes import outage_loss
 from graphrisk.operations.line import line_of
 from graphrisk.portfolio import Cell
-from graphrisk.taxonomy import Taxonomy, spelling_key
+from graphrisk.taxonomy import Taxonomy, risk_id, spelling_key
 from graphrisk.workflow.flow import Flow
 from graphrisk.workflow.model import Workflow
 
@@ -46,7 +46,7 @@ class Entry:
 
     @property
     def id(self) -> str:
-        return self.given_id or ".".join(filter(None, (self.process, self.node, self.factor)))
+        return self.given_id or risk_id(self.process, self.node, self.factor)
 
     @property
     def rate(self) -> float:

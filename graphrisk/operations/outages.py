@@ -8,6 +8,7 @@ from graphrisk.distributions.severity import Severity
 from graphrisk.fields import mean_of
 from graphrisk.operations.episodes import OutageLoss, outage_loss
 from graphrisk.operations.line import line_of
+from graphrisk.taxonomy import risk_id
 from graphrisk.workflow.flow import Flow
 from graphrisk.workflow.model import Outage
 
@@ -40,7 +41,7 @@ def outages_of(flow: Flow) -> dict[str, Any]:
     """Each outage, and the yearly loss from outages that is saved by halving one, or by one more unit of a resource."""
     workflow, line = flow.workflow, line_of(flow)
     risks = {
-        f"{workflow.id}.{id}.{risk.factor}": (risk.outage, risk.frequency.mean if risk.frequency else 0.0)
+        risk_id(workflow.id, id, risk.factor): (risk.outage, risk.frequency.mean if risk.frequency else 0.0)
         for id, node in workflow.nodes.items()
         for risk in node.risks
         if risk.outage

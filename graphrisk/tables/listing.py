@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from graphrisk import formatting
-from graphrisk.taxonomy import CAPITAL_LEVEL, label_of
+from graphrisk.taxonomy import CAPITAL_LEVEL, label_of, risk_id
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,7 +85,7 @@ def name_of(data: Data, tag: str, name: str) -> str:
 def risk_name(data: Data, id: str) -> str:
     """A risk's name for people, such as ``Fraud in Payroll, at Pay salaries``. A cell given as such has only its id."""
     process, node, factor = (data["cells"][id][tag] for tag in ("process", "node", "factor"))
-    if id != ".".join(filter(None, (process, node, factor))):
+    if id != risk_id(process, node, factor):
         return id
     name = f"{label_of('factor', factor)} in {name_of(data, 'process', process)}"
     step = data["workflows"].get(process, {}).get("nodes", {}).get(node, {}).get("name") or node
