@@ -65,15 +65,17 @@ def test_a_cluster_gives_the_same_figures_though_a_worker_is_killed(work):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGINT for one process")
-@pytest.mark.parametrize(("rate", "years"), [(1e5, 50_000_000), (1e9, 10_000), (1e9, 1000)])
-def test_a_long_run_says_so_and_ctrl_c_leaves_the_earlier_report(write, rate, years):
+@pytest.mark.parametrize(
+    ("rate", "years", "wait"), [(1e5, 50_000_000, "hours"), (1e9, 10_000, "hours"), (1e9, 1000, "minutes")]
+)
+def test_a_long_run_says_so_and_ctrl_c_leaves_the_earlier_report(write, rate, years, wait):
     cell = f"{{id: a, frequency: {rate}, severity: {{family: exponential, mean: 1}}}}"
     study = write("study.yaml", f"format: 1\ncells: [{cell}]")
     report = write("results/report.html", "earlier")
     arguments = [sys.executable, "-m", "graphrisk", "run", str(study), "--engine", "simulate", "--years", str(years)]
     restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, preexec_fn=restore) as process:
-        assert "takes one core about" in process.stderr.readline()
+        assert wait in process.stderr.readline()
         time.sleep(1)
         process.send_signal(signal.SIGINT)
         try:
